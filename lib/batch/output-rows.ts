@@ -1,6 +1,7 @@
 import type { BatchFeatureSet } from '../definitions/batch-sets.js';
-import { DAWN, featureColumns, keyColumns, layoutOf, storedSchema } from '../features/batch-store/layout.js';
+import { DAWN, layoutOf, storedSchema } from '../features/batch-store/layout.js';
 import type { Span } from '../features/batch-store/set-state.js';
+import { integer } from '../features/sql/text.js';
 import { encodeTable } from '../formats/stored-table.js';
 import { MAX_ITEM_BYTES } from '../ports/item-store.js';
 import type { ObjectStore } from '../ports/object-store.js';
@@ -52,65 +53,89 @@ export function replacedSpan(
   return { from: Math.max(DAWN, Math.min(from - reach, runs[0]!.to - 1)), to };
 }
 
-/** Checks rows as they come, and stores them as one file. Nothing is visible before the set's commit. */
-export function outputWriter(
+/** Refuses a row of the run at `runAt` that cannot be stored. Of its features, only the text need be given. */
+export function rowChecker(
   set: BatchFeatureSet,
-  { recipe, runs, prefix }: Output,
-): { add(runAt: number, row: OutputRow): void; save(objects: ObjectStore, name: string): Promise<Written> } {
-  const layout = layoutOf(set);
-  const names = [...keyColumns(layout), 't', 'arrived', 'run', 'pos', ...featureColumns(layout)];
-  const columns = names.map((): Cell[] => []);
-  const places = new Map(runs.map(({ to }, index) => [to, index]));
-  const [byTime, reach] = [replacesByTime(set), reachOf(set)];
-  const counts = { rows: 0, timed: 0, stamped: 0 };
+  { recipe, runs }: Output,
+): (runAt: number, row: Omit<OutputRow, 'arrived'>) => void {
+  const { keys: keySchema, features: featureSchema } = layoutOf(set);
+  const reach = replacesByTime(set) ? reachOf(set) : Infinity;
+  const earliest = new Map(runs.map(({ from, to }) => [to, from - reach]));
+  const fixedBytes = BYTES_PER_CELL * Object.keys(featureSchema).length;
 
-  const refuse = (run: Run, { keys }: OutputRow, problem: string): never => {
-    throw new MillraceError(
-      `the run at ${iso(run.to)} gave, for key ${show(keys)}, ${problem} Nothing was stored.`,
+  const problemOf = (
+    from: number,
+    { keys, time, features }: Omit<OutputRow, 'arrived'>,
+  ): string | undefined => {
+    if (keys.includes(null) || time === null) {
+      const column = Object.keys(keySchema)[keys.indexOf(null)] ?? recipe.timestamp;
+      return `a row whose ${show(column)} is null. Leave such rows out.`;
+    }
+    let bytes = fixedBytes;
+    for (const cell of features) if (typeof cell === 'string') bytes += Buffer.byteLength(cell);
+    if (bytes > MAX_ROW_BYTES)
+      return `a row of ${bytes} bytes; the limit is ${MAX_ROW_BYTES}. Split the set.`;
+    if (typeof time !== 'number' || time >= from) return undefined;
+    return (
+      `a row at ${iso(time)}, but it may replace only rows from ${iso(from)} on. ` +
+      'Keep times within what the run reads, align the schedule with them, or use a time frame.'
     );
   };
 
+  return (runAt, row) => {
+    const problem = problemOf(earliest.get(runAt)!, row);
+    if (problem === undefined) return;
+    throw new MillraceError(
+      `the run at ${iso(runAt)} gave, for key ${show(row.keys)}, ${problem} Nothing was stored.`,
+    );
+  };
+}
+
+/**
+ * SQL for a row's position, over `t`, `arrived` and `run`, and for whether the row outlasts the turn: the next
+ * run reads a run's last stretch again, and replaces its rows. `outputWriter` does the same for a transform.
+ */
+export function placingSql(
+  set: BatchFeatureSet,
+  { recipe, runs }: Output,
+): { position: string; lasts: string } {
+  const end = `run - ${integer(1)}`;
+  const { from, to } = hull(runs);
+  if (recipe.snapshots === false && replacesByTime(set)) {
+    const reach = reachOf(set);
+    // A row without a time stays, to be refused.
+    const lasts = `t IS NULL OR run = ${integer(to)} OR t < run - ${integer(reach)}`;
+    return { position: `least(t, ${end})`, lasts: reach > 0 ? lasts : 'true' };
+  }
+  const byArrival = `greatest(${integer(from)}, least(coalesce(arrived, t), ${end}))`;
+  return { position: recipe.isDivisible ? byArrival : end, lasts: 'true' };
+}
+
+/** Checks a transform's rows as they come, and stores them as one file. Nothing is visible before the set's commit. */
+export function outputWriter(
+  set: BatchFeatureSet,
+  output: Output,
+): { add(runAt: number, row: OutputRow): void; save(objects: ObjectStore, name: string): Promise<Written> } {
+  const schema = storedSchema(layoutOf(set));
+  const columns = Object.keys(schema).map((): Cell[] => []);
+  const check = rowChecker(set, output);
+  const [byTime, reach, lastRun] = [replacesByTime(set), reachOf(set), hull(output.runs).to];
+  const counts = { rows: 0, timed: 0, stamped: 0 };
+
   return {
     add(runAt, row) {
-      const place = places.get(runAt) as number;
-      const run = runs[place] as Run;
-      const missing = row.keys.indexOf(null);
-      if (missing >= 0)
-        refuse(
-          run,
-          row,
-          `a row whose ${show(Object.keys(layout.keys)[missing])} is null. Leave such rows out.`,
-        );
-      if (row.time === null)
-        refuse(run, row, `a row whose ${show(recipe.timestamp)} is null. Leave such rows out.`);
-      let bytes = 0;
-      for (const cell of row.features)
-        bytes += BYTES_PER_CELL + (typeof cell === 'string' ? Buffer.byteLength(cell) : 0);
-      if (bytes > MAX_ROW_BYTES)
-        refuse(run, row, `a row of ${bytes} bytes; the limit is ${MAX_ROW_BYTES}. Split the set.`);
-
+      check(runAt, row);
       const time = row.time as number | undefined;
-      const arrived = time === undefined ? null : (row.arrived as number | null);
       counts[time === undefined ? 'stamped' : 'timed']++;
-      let position = run.to - 1;
+      let position = runAt - 1;
       if (time !== undefined && byTime) {
-        if (time < run.from - reach) {
-          refuse(
-            run,
-            row,
-            `a row at ${iso(time)}, but it may replace only rows from ${iso(run.from - reach)} on. ` +
-              'Keep times within what the run reads, align the schedule with them, or use a time frame.',
-          );
-        }
         position = Math.min(time, position);
-        // The next run reads this stretch again, and would have replaced the row.
-        if (place + 1 < runs.length && position >= run.to - reach) return;
-      } else if (time !== undefined && recipe.isDivisible) {
-        position = Math.max(run.from, Math.min(arrived ?? time, position));
+        if (runAt < lastRun && position >= runAt - reach) return;
       }
+      const arrived = time === undefined ? null : row.arrived;
       let column = 0;
       for (const cell of row.keys) columns[column++]!.push(cell);
-      for (const cell of [time ?? run.to, arrived, run.to, position]) columns[column++]!.push(cell);
+      for (const cell of [time ?? runAt, arrived, runAt, position]) columns[column++]!.push(cell);
       for (const cell of row.features) columns[column++]!.push(cell);
       counts.rows++;
     },
@@ -118,10 +143,9 @@ export function outputWriter(
     async save(objects, name) {
       const table = {
         length: counts.rows,
-        columns: new Map(names.map((column, index) => [column, columns[index]!])),
+        columns: new Map(Object.keys(schema).map((column, index) => [column, columns[index]!])),
       };
-      if (table.length > 0)
-        await objects.put(`${prefix}${name}.parquet`, encodeTable(storedSchema(layout), table));
+      if (table.length > 0) await objects.put(`${output.prefix}${name}.parquet`, encodeTable(schema, table));
       return counts;
     },
   };

@@ -2,10 +2,11 @@ import { type BatchFeatureSet, batchKeysOf, readsOf, SIZES } from '../definition
 import type { SourceRead } from '../definitions/sources.js';
 import { within } from '../features/batch-store/stored-sql.js';
 import { integer } from '../features/sql/text.js';
-import { MAX_PARTS, type ResultFile, type SqlJob } from '../ports/sql-engine.js';
+import type { ResultFile, SqlJob } from '../ports/sql-engine.js';
 import type { SqlReader } from '../ports/sql-reader.js';
 import { total } from '../support/collections.js';
 import { MillraceError } from '../support/errors.js';
+import { partsFor } from './parts.js';
 import { readSpan, type Run } from './runs.js';
 import type { Staged } from './set-sql.js';
 import { relationOver, stagedName } from './source-views.js';
@@ -53,8 +54,7 @@ export async function shuffleJobs(
       extents.filter((_extent, index) => isSplitByKey(set, reads[index]!) === split).map(({ rows }) => rows),
     );
   checkLoad(set, rowsOf(false), 'what its transform gets whole has');
-  const wanted = Math.ceil(rowsOf(true) / SIZES[set.size ?? 'medium'].rowsPerTask);
-  const parts = Math.min(MAX_PARTS, Math.max(1, wanted));
+  const parts = partsFor(rowsOf(true), SIZES[set.size ?? 'medium'].rowsPerTask);
 
   return reads.map((read, index) => {
     const { schema, timestamp } = read.source;

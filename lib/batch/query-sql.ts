@@ -5,7 +5,7 @@ import { definitionsOf } from '../definitions/registry.js';
 import type { Source } from '../definitions/sources.js';
 import type { WarehouseTable } from '../definitions/warehouses.js';
 import { embeddableSql, inspectSql } from '../dialect/inspect-sql.js';
-import { featureColumns, keyColumns, layoutOf } from '../features/batch-store/layout.js';
+import { layoutOf, storedNames } from '../features/batch-store/layout.js';
 import { changedMeaning, type Contents, readSetState } from '../features/batch-store/set-state.js';
 import { storedRows } from '../features/batch-store/stored-sql.js';
 import { identifier, list } from '../features/sql/text.js';
@@ -54,10 +54,7 @@ export function shownColumns(set: BatchFeatureSet): { schema: Schema; stored: st
   const own =
     set.timestamp ?? readsOf(set).find(({ source }) => source.timestamp)?.source.timestamp ?? 'timestamp';
   const time = taken.includes(own.toLowerCase()) ? '_mr_time' : own;
-  const places = new Map([
-    ...Object.keys(layout.keys).map((name, index) => [name, keyColumns(layout)[index]!] as const),
-    ...Object.keys(layout.features).map((name, index) => [name, featureColumns(layout)[index]!] as const),
-  ]);
+  const places = new Map([...storedNames(layout)].map(([column, name]) => [name, column]));
   const schema: Schema = { ...layout.keys, [time]: 'timestamp', ...set.features };
   return { schema, stored: Object.keys(schema).map((name) => places.get(name) ?? 't') };
 }

@@ -2,7 +2,7 @@ import { type BatchFeatureSet, readsOf, sqlName } from '../definitions/batch-set
 import type { SourceRead } from '../definitions/sources.js';
 import { embeddableSql } from '../dialect/inspect-sql.js';
 import { toStored } from '../dialect/typed-views.js';
-import { DAWN, layoutOf } from '../features/batch-store/layout.js';
+import { DAWN, layoutOf, storedNames, storedSchema } from '../features/batch-store/layout.js';
 import { within } from '../features/batch-store/stored-sql.js';
 import { floorSql, identifier, integer, list, sqlTable, withQueries } from '../features/sql/text.js';
 import { encodeTable } from '../formats/stored-table.js';
@@ -13,7 +13,7 @@ import type { SqlReader } from '../ports/sql-reader.js';
 import { chunk } from '../support/collections.js';
 import { tableOf } from '../values/table.js';
 import type { Schema } from '../values/types.js';
-import type { Recipe } from './recipe.js';
+import { type Output, placingSql } from './output-rows.js';
 import { readSpan, type Run, timedReads } from './runs.js';
 import { type Folders, relationOver, timeLiteral, typedColumns } from './source-views.js';
 import { withBounds } from './sql-shape.js';
@@ -92,37 +92,49 @@ export function outputProbe(set: BatchFeatureSet, empty: string): SqlJob {
   };
 }
 
+/** The output's columns under their stored names, and the SELECT that makes stored rows of a `body` that has them. */
+function storing(set: BatchFeatureSet, output: Output): { picked: string; stored: (body: string) => string } {
+  const layout = layoutOf(set);
+  const { timestamp, arrival } = output.recipe;
+  const names = new Map([...storedNames(layout), ['t', timestamp], ['arrived', arrival]]);
+  const columns = Object.entries(storedSchema(layout));
+  const given = columns.flatMap(([column, type]) => {
+    const name = names.get(column);
+    return name === undefined ? [] : { name, column, type };
+  });
+  const cells = list(
+    given.map(({ column, type }) => `${toStored(column, type)} AS ${column}`),
+    timestamp === undefined ? 'run AS t' : [],
+    arrival === undefined ? 'CAST(NULL AS bigint) AS arrived' : [],
+    'run',
+  );
+  const { position, lasts } = placingSql(set, output);
+  const all = list(
+    columns.map(([column]) => (column === 'pos' ? `${position} AS pos` : column)),
+    `(row_number() OVER () / ${ROWS_PER_PART}) % ${MAX_PARTS} AS part`,
+  );
+  return {
+    picked: list(given.map(({ name, column }) => `${identifier(name)} AS ${column}`)),
+    stored: (body) =>
+      `SELECT ${all} FROM (SELECT ${cells} FROM (${body}) AS "_mr_all") AS "_mr_cells" WHERE ${lasts}`,
+  };
+}
+
 /**
- * Jobs that give the runs' output as k0…, t, arrived, run and f0…. A plain SELECT takes one job for any
- * number of runs, each source row being paired with the runs that read it. Any other is repeated per run.
+ * Jobs that give the output of `runs`, which are some of the turn's, as stored rows. A plain SELECT takes one job for
+ * any number of runs, each source row being paired with the runs that read it. Any other is repeated per run.
  */
 export async function computeJobs(
   objects: ObjectStore,
   set: BatchFeatureSet,
-  {
-    recipe,
-    runs,
-    staged,
-    scratch,
-  }: { recipe: Recipe; runs: readonly Run[]; staged: Staged; scratch: string },
+  output: Output,
+  { runs, staged, scratch }: { runs: readonly Run[]; staged: Staged; scratch: string },
 ): Promise<SqlJob[]> {
-  const { keys, features } = layoutOf(set);
-  const times = Object.entries({ t: recipe.timestamp, arrived: recipe.arrival });
-  const outputs = [
-    ...Object.entries(keys).map(([name, type], index) => ({ name, type, stored: `k${index}` })),
-    ...times.flatMap(([stored, name]) =>
-      name === undefined ? [] : { name, type: 'timestamp' as const, stored },
-    ),
-    ...Object.entries(features).map(([name, type], index) => ({ name, type, stored: `f${index}` })),
-  ];
-  const picked = list(outputs.map(({ name, stored }) => `${identifier(name)} AS ${stored}`));
+  const { recipe } = output;
+  const { picked, stored } = storing(set, output);
   const { queries, tables } = stagedQueries(set, staged);
   const job = (views: readonly string[], body: string, more: readonly SqlTable[] = []): SqlJob => ({
-    select: withQueries(
-      [...queries, ...views],
-      `SELECT ${list(outputs.map(({ stored, type }) => `${toStored(stored, type)} AS ${stored}`))}, run, ` +
-        `(row_number() OVER () / ${ROWS_PER_PART}) % ${MAX_PARTS} AS part FROM (${body}) AS "_mr_all"`,
-    ),
+    select: withQueries([...queries, ...views], stored(body)),
     tables: [...tables, ...more],
     dialect: 'athena',
   });

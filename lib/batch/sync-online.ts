@@ -1,3 +1,4 @@
+import { pickColumns } from '../definitions/views.js';
 import { featureColumns, keyColumns, type Layout, storedSchema } from '../features/batch-store/layout.js';
 import {
   batchItemKey,
@@ -9,16 +10,17 @@ import type { Span } from '../features/batch-store/set-state.js';
 import { rankedRows, type Stored, storedRows, within } from '../features/batch-store/stored-sql.js';
 import { changeItems } from '../features/online/change-items.js';
 import { readTables } from '../features/sql/results.js';
-import { integer, list, sameColumns, withQueries } from '../features/sql/text.js';
+import { integer, keyText, list, sameColumns, withQueries } from '../features/sql/text.js';
 import type { StorePorts } from '../ports/index.js';
 import { MAX_ITEM_BYTES } from '../ports/item-store.js';
-import { MAX_PARTS, type SqlDialect, type SqlJob } from '../ports/sql-engine.js';
-import { chunk, total } from '../support/collections.js';
-import { columnOf } from '../values/table.js';
+import type { SqlDialect, SqlJob } from '../ports/sql-engine.js';
+import { total } from '../support/collections.js';
+import { columnOf, concatTables } from '../values/table.js';
 import type { Cell } from '../values/types.js';
+import { partsFor } from './parts.js';
 
-const ROWS_PER_PART = 100_000;
-const KEYS_PER_WRITE = 4000;
+const ROWS_PER_PART = 50_000;
+const KEYS_PER_GROUP = 4000;
 /** Of a key's rows that lie in the future, only the nearest are kept online. */
 const MAX_VERSIONS = 200;
 
@@ -30,31 +32,30 @@ export interface OnlineQuery {
   readonly oneIn?: number;
 }
 
-/** Each wanted key with its row as of `at` and any later ones, or with nulls if it has none. */
+/**
+ * Each wanted key with its row as of `at` and any later ones, or with nulls if it has none. A part is a range of
+ * keys, so that writing it to the laptop's store changes neighbouring pages, and not every page once per part.
+ */
 export function onlineJob(stored: Stored, { span, at, oneIn = 1 }: OnlineQuery, dialect: SqlDialect): SqlJob {
   const { select, tables } = storedRows(stored);
   const keys = keyColumns(stored);
-  const text = keys.map((key) => `CAST(w.${key} AS varchar)`).join(' || ');
-  const parts = Math.min(
-    MAX_PARTS,
-    Math.ceil((1 + total(stored.segments.map(({ rows }) => rows))) / ROWS_PER_PART / oneIn),
+  const parts = partsFor(total(stored.segments.map(({ rows }) => rows)) / oneIn, ROWS_PER_PART);
+  const sampled = oneIn > 1 ? ` AND ${dialect.hashBucket(`'sample' || ${keyText(keys)}`, oneIn)} = 0` : '';
+  const columns = list(
+    keys.map((key) => `w.${key}`),
+    ['t', 'known', 'place', ...featureColumns(stored)].map((column) => `c.${column}`),
   );
-  const sampled = oneIn > 1 ? ` AND ${dialect.hashBucket(`'sample' || ${text}`, oneIn)} = 0` : '';
-  const values = ['t', 'known', 'place', ...featureColumns(stored)].map((column) => `c.${column}`);
   return {
     select: withQueries(
       [
         `wanted AS (SELECT DISTINCT ${list(keys)} FROM (${storedRows(stored, true).select}) AS w ` +
           `WHERE k0 IS NOT NULL AND ${within('pos', span)}${sampled})`,
+        `parted AS (SELECT ${list(keys)}, ntile(${parts}) OVER (ORDER BY ${keyText(keys)}) - 1 AS part FROM wanted)`,
         `of_wanted AS (SELECT s.* FROM (${select}) AS s JOIN wanted w ON ${sameColumns('s', 'w', keys)})`,
         `candidates AS (SELECT * FROM (SELECT r.*, max(CASE WHEN known <= ${integer(at)} THEN place ELSE 0 END) ` +
           `OVER (PARTITION BY ${list(keys)}) AS winner FROM (${rankedRows(stored, 'of_wanted')}) AS r) AS placed WHERE place >= winner)`,
       ],
-      `SELECT ${list(
-        keys.map((key) => `w.${key}`),
-        values,
-      )}, ${dialect.hashBucket(text, parts)} AS part ` +
-        `FROM wanted w LEFT JOIN candidates c ON ${sameColumns('w', 'c', keys)}`,
+      `SELECT ${columns}, w.part FROM parted w LEFT JOIN candidates c ON ${sameColumns('w', 'c', keys)}`,
     ),
     tables,
   };
@@ -66,46 +67,51 @@ export interface KeyVersions {
   readonly versions: OnlineVersion[];
 }
 
-/** Reads one part of an `onlineJob`'s result. */
-export async function readVersions(
+/** One part of an `onlineJob`'s result, in the items' order. Only the group in hand is held as rows. */
+export async function* readVersions(
   { objects }: StorePorts,
   set: string,
   layout: Layout,
   files: readonly string[],
-): Promise<KeyVersions[]> {
+): AsyncIterable<KeyVersions[]> {
   const schema = { ...storedSchema(layout), known: 'timestamp', place: 'int' } as const;
-  const found = new Map<string, KeyVersions & { readonly places: number[] }>();
-  for (const table of await readTables(objects, files, schema)) {
-    const keys = keyColumns(layout).map((name) => columnOf(table, name));
-    const values = ['t', 'known', ...featureColumns(layout)].map((name) => columnOf(table, name));
-    columnOf(table, 'place').forEach((place, row) => {
-      const key = keys.map((cells) => cells[row] ?? null);
-      const item = batchItemKey(set, key);
-      const version = values.map((cells) => cells[row] ?? null) as OnlineVersion;
-      const known = found.get(item);
-      if (place === null) {
-        found.set(item, { item, key, versions: [], places: [] });
-      } else if (!known) {
-        found.set(item, { item, key, versions: [version], places: [place as number] });
-      } else {
-        const at = known.places.findLastIndex((other) => other < (place as number)) + 1;
-        known.places.splice(at, 0, place as number);
-        known.versions.splice(at, 0, version);
-        if (known.places.length > MAX_VERSIONS) known.places.length = known.versions.length = MAX_VERSIONS;
+  const valueColumns = ['t', 'known', ...featureColumns(layout)];
+  const read = pickColumns(schema, [...keyColumns(layout), ...valueColumns, 'place']);
+  const table = concatTables(await readTables(objects, files, read));
+  const keys = keyColumns(layout).map((name) => columnOf(table, name));
+  const values = valueColumns.map((name) => columnOf(table, name));
+  const places = columnOf(table, 'place') as readonly (number | null)[];
+  const keyAt = (row: number): Cell[] => keys.map((cells) => cells[row]!);
+  const items = places.map((_place, row) => batchItemKey(set, keyAt(row)));
+  const order = [...items.keys()].sort((a, b) =>
+    items[a]! < items[b]! ? -1 : items[a]! > items[b]! ? 1 : places[a]! - places[b]!,
+  );
+
+  let group: KeyVersions[] = [];
+  for (const row of order) {
+    const item = items[row]!;
+    if (group.at(-1)?.item !== item) {
+      if (group.length === KEYS_PER_GROUP) {
+        yield group;
+        group = [];
       }
-    });
+      group.push({ item, key: keyAt(row), versions: [] });
+    }
+    const { versions } = group.at(-1)!;
+    if (places[row] !== null && versions.length < MAX_VERSIONS)
+      versions.push(values.map((cells) => cells[row]) as OnlineVersion);
   }
-  // In this order, one write to the laptop's store changes a few neighbouring pages, not a page for each key.
-  return [...found.keys()].sort().map((item) => found.get(item)!);
+  if (group.length > 0) yield group;
 }
 
-/** Makes the keys' items say this, unless a later commit has written them. */
+/** Makes the keys' items say this, unless a later commit has written them. Counts the keys. */
 export async function writeVersions(
   { items }: StorePorts,
   serial: number,
-  wanted: readonly KeyVersions[],
-): Promise<void> {
-  for (const group of chunk(wanted, KEYS_PER_WRITE)) {
+  groups: AsyncIterable<readonly KeyVersions[]>,
+): Promise<number> {
+  let keys = 0;
+  for await (const group of groups) {
     let writes = group.map(({ item, versions }) => ({
       key: item,
       body: bodyOf(serial, versions),
@@ -123,7 +129,9 @@ export async function writeVersions(
         next: (item) => (decodeItem(item).serial < serial ? write : undefined),
       })),
     );
+    keys += group.length;
   }
+  return keys;
 }
 
 function bodyOf(serial: number, versions: readonly OnlineVersion[]): Uint8Array {

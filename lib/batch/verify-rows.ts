@@ -5,15 +5,12 @@ import { storedRows } from '../features/batch-store/stored-sql.js';
 import { list, sqlTable } from '../features/sql/text.js';
 import type { StorePorts } from '../ports/index.js';
 import type { SqlReader } from '../ports/sql-reader.js';
-import { chunk } from '../support/collections.js';
 import { jsonRowMaker, type JsonRow } from '../values/json-row.js';
 import { cellParser } from '../values/parse-cell.js';
 import { type Cell, storageType } from '../values/types.js';
 import { iso } from './spans.js';
 import type { KeyVersions } from './sync-online.js';
 import { type Comparison, EXAMPLE_KEYS, type Verification } from './verification.js';
-
-const KEYS_PER_READ = 1000;
 
 function keyJson({ keys }: Layout, cells: readonly Cell[]): JsonRow {
   return jsonRowMaker(keys)(
@@ -25,7 +22,7 @@ function keyJson({ keys }: Layout, cells: readonly Cell[]): JsonRow {
 export async function compareKeys(
   { items }: StorePorts,
   contents: Contents,
-  offline: readonly KeyVersions[],
+  offline: AsyncIterable<readonly KeyVersions[]>,
   at: number,
 ): Promise<Comparison> {
   const features = Object.keys(contents.features).map((feature) => ({
@@ -35,7 +32,9 @@ export async function compareKeys(
     examples: [] as JsonRow[],
   }));
   const settled = { ...contents, served: contents.covered.at(-1)?.to ?? null };
-  for (const group of chunk(offline, KEYS_PER_READ)) {
+  let keys = 0;
+  for await (const group of offline) {
+    keys += group.length;
     const stored = await items.get(group.map(({ item }) => item));
     group.forEach(({ key, versions }, index) => {
       const expected = versionAt({ serial: Infinity, versions }, settled, at);
@@ -48,7 +47,7 @@ export async function compareKeys(
       });
     });
   }
-  return { keys: offline.length, features };
+  return { keys, features };
 }
 
 /** The rows computed afresh under `prefix` whose key, time and arrival no stored row has. */

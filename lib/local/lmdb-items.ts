@@ -21,13 +21,14 @@ export function lmdbItems(directory: string): ItemStore & { close(): Promise<voi
   function writeIfUnchanged(write: ItemWrite): boolean {
     const { key, body, expectedVersion, expires = Infinity } = write;
     const keyBytes = Buffer.from(key);
-    if ((db.getBinaryFast(keyBytes)?.readDoubleLE(0) ?? 0) !== expectedVersion) return false;
+    const isNew = expectedVersion === 0;
+    if (!isNew && db.getBinaryFast(keyBytes)?.readDoubleLE(0) !== expectedVersion) return false;
     const stored = Buffer.allocUnsafe(HEADER_BYTES + body.length);
     stored.writeDoubleLE(versionAfter(write));
     stored.writeDoubleLE(expires, EXPIRY_OFFSET);
     stored.set(body, HEADER_BYTES);
-    db.putSync(keyBytes, stored);
-    return true;
+    // Its declaration says void, but it tells whether the write was made.
+    return db.putSync(keyBytes, stored, { noOverwrite: isNew }) as unknown as boolean;
   }
 
   // LMDB answers at once. The promises turn what it throws into a rejection, as callers of a port expect.

@@ -98,8 +98,15 @@ it('stores a row that several runs read under lateBy once, backfilled or schedul
     features: { v: 'int' },
     backfillFrom: at(0),
   } as const;
-  const sets = ['scheduled', 'filled'].map((name) =>
-    m.batchFeatureSet(name, { ...common, transform: ({ events }) => events }),
+  const computed = {
+    scheduled: { transform: ({ events }) => events },
+    coded: { transform: ({ events }) => events },
+    whole: { sql: 'SELECT * FROM events' },
+    joined: { sql: 'SELECT DISTINCT * FROM events' },
+    repeated: { sql: 'SELECT * FROM (SELECT * FROM events)' },
+  } satisfies Record<string, Pick<m.BatchFeatureSet, 'sql' | 'transform'>>;
+  const sets = Object.entries(computed).map(([name, how]) =>
+    m.batchFeatureSet(name, { ...common, ...(how as object) }),
   );
   const platform = await batchPlatform(...sets);
   const hours = [0, 1, 3, 4, 6, 7, 9, 11];
@@ -108,7 +115,7 @@ it('stores a row that several runs read under lateBy once, backfilled or schedul
     hours.map((time) => event(time, time)),
   );
   for (const tick of TICKS) await platform.tick('scheduled', tick);
-  await platform.backfill('filled', 12);
+  for (const { name } of sets.slice(1)) await platform.backfill(name, 12);
   for (const { name } of sets)
     expect(await platform.query(`SELECT v FROM ${name} ORDER BY time`)).toEqual(hours.map((v) => ({ v })));
 });

@@ -7,8 +7,8 @@ import * as m from '../../lib/definitions/index.js';
 import { batchItemKey, encodeItem } from '../../lib/features/batch-store/online-rows.js';
 import { readSetState, updateSetState } from '../../lib/features/batch-store/set-state.js';
 import type { StepEvent } from '../../lib/handlers/workflow.js';
+import { TYPED_ROWS, TYPES } from '../conformance/projects/all-types.js';
 import { allRows, at, batchPlatform, HOUR } from '../helpers/batch-platform.js';
-import { TYPED_ROWS, TYPES } from './all-types.js';
 import { asked, event, events, passThrough } from './events.js';
 
 const SET = 'user-stats';
@@ -259,6 +259,10 @@ describe('transforms', () => {
           TYPED_ROWS.map(({ id }) => asked(1, id)),
         ),
       ).toMatchObject(TYPED_ROWS);
+      // A file's statistics leave NaN out, and must not rule its rows out.
+      expect(await platform.query(`SELECT id FROM ${set.replace('-', '_')} WHERE d <> 5e-324`)).toEqual([
+        { id: 'sparse' },
+      ]);
     }
     expect(await platform.query('SELECT * FROM typed ORDER BY id')).toEqual(TYPED_ROWS);
   });

@@ -1,11 +1,11 @@
-import { writeFileSync } from 'node:fs';
+import { copyFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parquetWriteBuffer } from 'hyparquet-writer';
 import { afterAll, beforeAll, expect, it, vi } from 'vitest';
-import { TYPED_ROWS } from '../batch/all-types.js';
 import { glue, s3 } from './athena-stand-in/test-account.js';
 import { trinoQuery } from './athena-stand-in/trino-client.js';
 import { engines } from './engines/index.js';
+import { TYPED_ROWS } from './projects/all-types.js';
 import { type Deployed, deployProject } from './scenario/deploy-project.js';
 import { PATIENCE } from './scenario/state-machines.js';
 
@@ -58,6 +58,7 @@ let deployed: Deployed;
 
 beforeAll(async () => {
   deployed = await deployProject('batch-sets', (folder) => {
+    copyFileSync(new URL('projects/all-types.ts', import.meta.url), join(folder, 'all-types.ts'));
     for (const [name, rows] of Object.entries({ typed: TYPED_ROWS, sales: SALES, rates: [{ rate: 0.5 }] })) {
       writeFileSync(join(folder, `${name}.jsonl`), rows.map((row) => JSON.stringify(row)).join('\n'));
     }

@@ -34,6 +34,14 @@ export function featureColumns({ features }: Layout): string[] {
   return Object.keys(features).map((_feature, index) => `f${index}`);
 }
 
+/** The key or feature that each of k0… and f0… holds. */
+export function storedNames(layout: Layout): Map<string, string> {
+  const names = [...Object.keys(layout.keys), ...Object.keys(layout.features)];
+  return new Map(
+    [...keyColumns(layout), ...featureColumns(layout)].map((column, at) => [column, names[at]!]),
+  );
+}
+
 export function storedSchema({ keys, features }: Layout): Schema {
   const byPlace = (letter: string, schema: Schema): Schema =>
     Object.fromEntries(Object.values(schema).map((type, index) => [`${letter}${index}`, type]));

@@ -25,7 +25,8 @@ export function batchItemKey(set: string, keys: readonly Cell[]): string {
 }
 
 export function encodeItem({ serial, versions }: OnlineItem): Uint8Array {
-  return encoder.encode([FORMAT, serial, versions]);
+  // A copy in Node's pool costs a fraction of the ArrayBuffer that `encode` would make.
+  return Buffer.from(encoder.encodeSharedRef([FORMAT, serial, versions]));
 }
 
 export function decodeItem(item: Item | undefined): OnlineItem {

@@ -1,36 +1,15 @@
 import * as m from 'millrace';
+import { TYPES } from './all-types.js';
 
-const scalars = {
-  s: 'string',
-  b: 'boolean',
-  i: 'int',
-  big: 'bigint',
-  f: 'float',
-  d: 'double',
-  dec: 'decimal(38,9)',
-  ts: 'timestamp',
-  day: 'date',
-} as const;
-const arrays = {
-  ss: 'string[]',
-  bs: 'boolean[]',
-  ints: 'int[]',
-  bigs: 'bigint[]',
-  fs: 'float[]',
-  ds: 'double[]',
-  decs: 'decimal(10,2)[]',
-  tss: 'timestamp[]',
-  days: 'date[]',
-} as const;
 const typed = m.batchSource('typed', {
   from: m.files('typed.jsonl'),
-  schema: { id: 'string', ...scalars, ...arrays },
+  schema: { id: 'string', ...TYPES },
 });
 const allTypes = m.batchFeatureSet('all-types', {
   key: 'id',
   sources: [typed],
   sql: 'SELECT * FROM typed',
-  features: { ...scalars, ...arrays },
+  features: TYPES,
   schedule: 'manual',
 });
 

@@ -41,10 +41,15 @@ export const planCompute: Step = async (context) => {
       ? newFolder(set.name, ports.clock.wall(), work.prefix)
       : `${work.prefix}rows/`;
     if (runs.length > 0) {
-      await work.write('computing', { recipe, runs, prefix, more } satisfies Computing);
+      const computing: Computing = { recipe, runs, prefix, more };
+      await work.write('computing', computing);
       jobs = await (set.sql === undefined
         ? shuffleJobs(ports.sql, set, staged, runs)
-        : computeJobs(ports.objects, set, { recipe, runs: busy, staged, scratch: `${work.prefix}ticks/` }));
+        : computeJobs(ports.objects, set, computing, {
+            runs: busy,
+            staged,
+            scratch: `${work.prefix}ticks/`,
+          }));
     }
   }
   await planQueries(work, 'compute', { label: `Computing ${job.set}`, jobs });

@@ -1,3 +1,4 @@
+import { partsFor } from '../../../batch/parts.js';
 import {
   queriedBy,
   queryText,
@@ -14,7 +15,7 @@ import { storedRows, within } from '../../../features/batch-store/stored-sql.js'
 import { readTables } from '../../../features/sql/results.js';
 import { integer, list } from '../../../features/sql/text.js';
 import type { ObjectStore } from '../../../ports/object-store.js';
-import { MAX_PARTS, type SqlJob } from '../../../ports/sql-engine.js';
+import type { SqlJob } from '../../../ports/sql-engine.js';
 import type { QueryRows } from '../../../ports/sql-reader.js';
 import { total } from '../../../support/collections.js';
 import { MillraceError } from '../../../support/errors.js';
@@ -63,10 +64,7 @@ export async function exportJob(context: StepContext, job: Job): Promise<SqlJob>
   const contents = await readableContents(context.ports.items, set);
   if (!contents) throw new MillraceError(`nothing is stored yet. Run \`millrace backfill ${set.name}\`.`);
   const { select, tables } = storedRows(contents);
-  const parts = Math.min(
-    MAX_PARTS,
-    1 + Math.floor(total(contents.segments.map(({ rows }) => rows)) / ROWS_PER_PART),
-  );
+  const parts = partsFor(total(contents.segments.map(({ rows }) => rows)), ROWS_PER_PART);
   const part = parts === 1 ? integer(0) : `ntile(${parts}) OVER (ORDER BY t) - 1`;
   const range = within('t', { from: job.from ?? DAWN, to: job.to ?? DUSK });
   const columns = list(Object.keys(storedSchema(contents)));

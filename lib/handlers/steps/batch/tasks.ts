@@ -1,4 +1,4 @@
-import { checkOutput } from '../../../batch/check-output.js';
+import { checkOutput, type OutputFile } from '../../../batch/check-output.js';
 import { type Merge, mergeFiles } from '../../../batch/compaction.js';
 import type { Output } from '../../../batch/output-rows.js';
 import type { TransformTask } from '../../../batch/plan-transform.js';
@@ -33,7 +33,7 @@ export const tasks = {
   loadSource: ({ project, ports }: StepContext, { source, ...load }: FileLoad & { source: string }) =>
     loadPiece(ports, findDefinition(project, source, 'batch-source'), load),
 
-  checkOutput: async (context: StepContext, file: { key: string; index: number }) => {
+  checkOutput: async (context: StepContext, file: OutputFile) => {
     const set = setOf(context, (await turnOf(context)).job);
     return checkOutput(context.ports.objects, set, await context.work.read<Computing>('computing'), file);
   },
@@ -51,14 +51,12 @@ export const tasks = {
 
   writeOnline: async ({ ports, work }: StepContext, { set, files }: Files & { set: string }) => {
     const { serial, contents } = await work.read<Committed>('committed');
-    const versions = await readVersions(ports, set, contents, files);
-    await writeVersions(ports, serial, versions);
-    return { keys: versions.length };
+    return { keys: await writeVersions(ports, serial, readVersions(ports, set, contents, files)) };
   },
 
   compareOnline: async ({ ports, work }: StepContext, { set, files }: Files & { set: string }) => {
     const { contents, at } = await work.read<Committed>('committed');
-    return compareKeys(ports, contents, await readVersions(ports, set, contents, files), at);
+    return compareKeys(ports, contents, readVersions(ports, set, contents, files), at);
   },
 
   mergeFiles: async ({ ports, work }: StepContext, merge: Merge) =>
