@@ -7,7 +7,7 @@ import { build } from 'esbuild';
 export const BUNDLED = ['bin/millrace.ts', 'lib/client/laptop-worker.ts'];
 
 /** Plain ES modules of many files each. Every other package is loaded from where it is installed. */
-const INLINED = /^(hyparquet(-writer|-compressors)?|@msgpack\/msgpack)(\/|$)/;
+const INLINED = /^(hyparquet(-writer|-compressors)?|@msgpack\/msgpack|zod)(\/|$)/;
 
 const otherPackages = {
   name: 'other-packages',
@@ -19,9 +19,9 @@ const otherPackages = {
     ),
 };
 
-export async function bundleFiles() {
-  const { outputFiles, metafile } = await build({
-    entryPoints: BUNDLED,
+function bundle(entry) {
+  return build({
+    entryPoints: [entry],
     outbase: '.',
     outdir: 'dist',
     chunkNames: 'chunks/[name]-[hash]',
@@ -35,8 +35,16 @@ export async function bundleFiles() {
     metafile: true,
     write: false,
   });
+}
+
+export async function bundleFiles() {
+  // Built apart, or the worker would be cut into all the small chunks that the commands share.
+  const bundles = await Promise.all(BUNDLED.map(bundle));
+  const outputFiles = bundles.flatMap((built) => built.outputFiles);
   const packages = new Set(
-    Object.keys(metafile.inputs).flatMap((path) => /.*node_modules\/(@[^/]+\/)?[^/]+/.exec(path)?.[0] ?? []),
+    bundles
+      .flatMap(({ metafile }) => Object.keys(metafile.inputs))
+      .flatMap((path) => /.*node_modules\/(@[^/]+\/)?[^/]+/.exec(path)?.[0] ?? []),
   );
   const licences = [...packages]
     .sort()

@@ -45,6 +45,7 @@ const dialect: SqlDialect = {
   // The first 32 bits of MD5, which DuckDB has too, so a key falls in the same bucket in both places.
   hashBucket: (text, buckets) => `(from_base(substr(to_hex(md5(to_utf8(${text}))), 1, 8), 16) % ${buckets})`,
   integerDivide: (dividend, divisor) => `((${dividend}) / ${divisor})`,
+  notHeld: '',
   isNaN: (double) => `is_nan(${double})`,
 };
 

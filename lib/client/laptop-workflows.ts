@@ -6,7 +6,7 @@ import type { LaptopSettings } from '../local/laptop-ports.js';
 import { localWorkflows } from '../local/local-workflows.js';
 import { sweepScratch } from '../local/sweep-scratch.js';
 import { taskPool } from '../local/task-pool.js';
-import { WORK_PREFIX } from '../handlers/steps/workspace.js';
+import { WORK_PREFIX } from '../ports/object-store.js';
 import type { WorkflowPorts } from '../ports/index.js';
 import type { Workflows } from '../ports/workflows.js';
 

@@ -16,7 +16,7 @@ import type { Definition } from '../definitions/project.js';
 import { findDefinition } from '../definitions/registry.js';
 import { SCORING_FOLDER } from '../ensembles/scoring/layout.js';
 import { OPENAPI_PATH, type Route } from '../handlers/api/protocol.js';
-import { WORK_PREFIX } from '../handlers/steps/workspace.js';
+import { WORK_PREFIX } from '../ports/object-store.js';
 import { WORKFLOW_NAMES, type WorkflowName } from '../ports/workflows.js';
 import { DRIFT_FOLDER } from '../training/monitoring/served-counts.js';
 import { Access, allow, combined } from './access.js';

@@ -10,7 +10,7 @@ import { copyScript } from '../config/script-files.js';
 import { ECR_IMAGE } from '../definitions/checks/check-host.js';
 import type { Project } from '../definitions/project.js';
 import { definitionsOf } from '../definitions/registry.js';
-import { WORK_PREFIX } from '../handlers/steps/workspace.js';
+import { WORK_PREFIX } from '../ports/object-store.js';
 import { jobNamePrefix, type TrainingJob } from '../ports/training-jobs.js';
 import { trainerOf } from '../training/fit-artifact.js';
 import { allow } from './access.js';

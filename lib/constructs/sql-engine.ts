@@ -1,7 +1,7 @@
 import { CfnWorkGroup } from 'aws-cdk-lib/aws-athena';
 import { CfnDatabase } from 'aws-cdk-lib/aws-glue';
 import { Construct } from 'constructs';
-import { WORK_PREFIX } from '../handlers/steps/workspace.js';
+import { WORK_PREFIX } from '../ports/object-store.js';
 import type { Platform } from './platform.js';
 
 /** Below the key prefix: where Athena writes each query's manifest. */

@@ -14,7 +14,7 @@ import { LONGEST_DRIFT_WINDOW } from '../definitions/monitoring.js';
 import type { Project } from '../definitions/project.js';
 import { streamsOf } from '../definitions/source-graph.js';
 import { durationMs } from '../definitions/windows.js';
-import { WORK_PREFIX } from '../handlers/steps/workspace.js';
+import { WORK_PREFIX } from '../ports/object-store.js';
 import { shortHash } from '../support/hash.js';
 import { DRIFT_FOLDER } from '../training/monitoring/served-counts.js';
 import { limitParallelism } from './lanes.js';

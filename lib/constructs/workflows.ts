@@ -10,7 +10,7 @@ import { definitionsOf } from '../definitions/registry.js';
 import type { Source } from '../definitions/sources.js';
 import { PREDICTIONS_FOLDER } from '../ensembles/prediction-log.js';
 import { SCORING_FOLDER, SCORING_ITEM } from '../ensembles/scoring/layout.js';
-import { WORK_PREFIX } from '../handlers/steps/workspace.js';
+import { WORK_PREFIX } from '../ports/object-store.js';
 import type { WorkflowName } from '../ports/workflows.js';
 import { DRIFT_FOLDER } from '../training/monitoring/served-counts.js';
 import { allow } from './access.js';

@@ -9,6 +9,7 @@ import { keysOf } from '../definitions/views.js';
 import { type Window, windowOf } from '../definitions/windows.js';
 import { listOf } from '../definitions/definition.js';
 import { shortHash } from '../support/hash.js';
+import { memoised } from '../support/lazy.js';
 import type { ColumnType } from '../values/types.js';
 import type { Aggregator } from './aggregators/aggregator.js';
 import { aggregatorFor } from './aggregators/index.js';
@@ -46,13 +47,7 @@ export interface SetPlan {
   readonly runsCode: boolean;
 }
 
-const plans = new WeakMap<StreamFeatureSet, SetPlan>();
-
-export function planOf(set: StreamFeatureSet): SetPlan {
-  const plan = plans.get(set) ?? makePlan(set);
-  plans.set(set, plan);
-  return plan;
-}
+export const planOf = memoised(makePlan);
 
 function makePlan(set: StreamFeatureSet): SetPlan {
   const { source } = set;

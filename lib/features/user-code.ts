@@ -3,6 +3,7 @@ import type { DerivedData } from '../definitions/services.js';
 import { messageOf, MillraceError } from '../support/errors.js';
 import { userValue } from '../values/convert-cell.js';
 import { cellParser } from '../values/parse-cell.js';
+import { rowConverter } from '../values/table.js';
 import type { Cell, CellRow, Schema } from '../values/types.js';
 
 export type UserRow = Record<string, unknown>;
@@ -18,12 +19,7 @@ export function rowMessage(error: unknown): string {
 
 /** Makes a fresh row for each call, so one function cannot change what another sees. */
 export function userRowMaker(schema: Schema): (row: CellRow) => UserRow {
-  const columns = Object.entries(schema).map(([name, type]) => ({ name, convert: userValue(type) }));
-  return (row) => {
-    const made: UserRow = {};
-    for (const { name, convert } of columns) made[name] = convert(row[name] ?? null);
-    return made;
-  };
+  return rowConverter(schema, userValue);
 }
 
 export function callUserCode(what: string, code: RowFunction, row: UserRow, time: number): unknown {

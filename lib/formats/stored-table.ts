@@ -1,5 +1,6 @@
 import { MillraceError, show } from '../support/errors.js';
 import { cellParser, ValueError } from '../values/parse-cell.js';
+import { nullCells } from '../values/table.js';
 import { storageType, type Cell, type ColumnType, type Schema, type Table } from '../values/types.js';
 import { columnCursor } from './parquet/column-cursor.js';
 import { columnsOf, type ParquetColumn } from './parquet/columns.js';
@@ -32,15 +33,19 @@ export async function decodeTable(bytes: Uint8Array, schema: Schema): Promise<Ta
 
   const length = Number(file.metadata.num_rows);
   const stored = new Map(columnsOf(file).map((column) => [column.name.toLowerCase(), column]));
-  const columns = new Map<string, Cell[]>();
+  const columns = new Map<string, readonly Cell[]>();
   for (const [name, type] of Object.entries(schema)) {
     const column = stored.get(name.toLowerCase());
-    columns.set(name, column ? await readCells(file, column, type) : new Array<Cell>(length).fill(null));
+    columns.set(name, column ? await readCells(file, column, type) : nullCells(length));
   }
   return { length, columns };
 }
 
-async function readCells(file: ParquetFile, column: ParquetColumn, type: ColumnType): Promise<Cell[]> {
+async function readCells(
+  file: ParquetFile,
+  column: ParquetColumn,
+  type: ColumnType,
+): Promise<readonly Cell[]> {
   const decode = cellDecoder(column, type);
   const values = await columnCursor(file, column, file.groups, decode)(Number(file.metadata.num_rows));
   if (decode) return values as Cell[];
@@ -62,13 +67,7 @@ function cellDecoder({ node, type: found }: ParquetColumn, type: ColumnType): Va
   if (found === 'bigint' && node.element.type === 'INT64' && storageType(type) === 'bigint') {
     return type === 'bigint' ? decode : int64Numbers;
   }
-  if (found === 'double' && type === 'double') {
-    return (physical) => {
-      const doubles = new Array<number>(physical.length);
-      for (let at = 0; at < doubles.length; at++) doubles[at] = (physical[at] as number) + 0; // -0 + 0 is 0.
-      return doubles;
-    };
-  }
+  if (found === 'double' && type === 'double') return decode;
   const isText = found === 'string' && node.element.converted_type === 'UTF8';
   return isText && storageType(type) === 'varchar' ? decode : undefined;
 }

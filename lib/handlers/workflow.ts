@@ -6,6 +6,7 @@ import type { WorkflowName } from '../ports/workflows.js';
 import { ownValue } from '../support/collections.js';
 import { messageOf, MillraceError } from '../support/errors.js';
 import { shortHash } from '../support/hash.js';
+import { memoised } from '../support/lazy.js';
 import type { Json } from '../values/types.js';
 import { runRecorder } from './run-records.js';
 import { advanceQueries } from './steps/queries.js';
@@ -84,7 +85,7 @@ export function workflowHandler(
   };
 }
 
-function digestOf({ definitions }: Project): string {
+const digestOf = memoised(({ definitions }: Project): string => {
   const computing = definitions.filter(({ kind }) => kind !== 'entity');
   return shortHash(
     JSON.stringify(computing, function (this: unknown, field, value: unknown) {
@@ -92,4 +93,4 @@ function digestOf({ definitions }: Project): string {
       return typeof value === 'function' ? fingerprint(value as () => unknown) : value;
     }),
   );
-}
+});

@@ -1,13 +1,12 @@
 import { randomUUID } from 'node:crypto';
 import type { SqlType } from '../dialect/sql-types.js';
-import type { ObjectStore } from '../ports/object-store.js';
+import { type ObjectStore, WORK_PREFIX } from '../ports/object-store.js';
 import type { SqlEngine, SqlJob } from '../ports/sql-engine.js';
 import { jsonOfText, type SqlReader } from '../ports/sql-reader.js';
 import { MillraceError } from '../support/errors.js';
+import { DAY_MS } from '../values/parse-time.js';
 import { rowAt } from '../values/table.js';
 import type { Json } from '../values/types.js';
-
-const DAY_MS = 86_400_000;
 
 type Text = string | null | Text[];
 
@@ -23,7 +22,7 @@ export function duckdbReader(engine: SqlEngine, objects: ObjectStore): SqlReader
     const select =
       `SELECT row_number() OVER () AS place, CAST(to_json({${texts.join(', ')}}) AS varchar) AS cells, 0 AS part ` +
       `FROM (SELECT * FROM (${sql}) AS answer(${columns.map((_column, index) => `c${index}`).join(', ')}) LIMIT ${limit})`;
-    const destination = `work/reads/${randomUUID()}/`;
+    const destination = `${WORK_PREFIX}reads/${randomUUID()}/`;
     try {
       const status = await engine.start({ select, tables: job.tables }, destination);
       if (status.state !== 'succeeded')

@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { mkdir, readdir, rename, rm, writeFile } from 'node:fs/promises';
 import { dirname, join, resolve } from 'node:path';
 import { checkObjectKey, checkPrefix } from '../ports/adapter-checks.js';
-import type { ObjectStore, StoredObject } from '../ports/object-store.js';
+import { type ObjectStore, type StoredObject, WORK_PREFIX } from '../ports/object-store.js';
 import { readBytes, statIfPresent, unlessMissing } from './file-access.js';
 
 const DRAFTS = '.drafts';
@@ -45,7 +45,8 @@ export function fileObjects(directory: string): ObjectStore {
       const path = pathOf(key);
       const draft = await draftPath(directory);
       try {
-        await writeFile(draft, body, { flush: true });
+        // Scratch need not outlast a power cut, since no execution does.
+        await writeFile(draft, body, { flush: !key.startsWith(WORK_PREFIX) });
         await mkdir(dirname(path), { recursive: true });
         await rename(draft, path);
       } catch (error) {

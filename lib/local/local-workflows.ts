@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { STATE_MACHINES } from '../../stepfunctions/index.js';
 import type { StateMachine } from '../../stepfunctions/states-language.js';
-import type { ObjectStore } from '../ports/object-store.js';
+import { type ObjectStore, WORK_PREFIX } from '../ports/object-store.js';
 import type { ExecutionStatus, WorkflowName, Workflows } from '../ports/workflows.js';
 import type { Json } from '../values/types.js';
 import { runStateMachine } from './interpreter/interpreter.js';
@@ -24,7 +24,7 @@ function deployedMachine(workflow: WorkflowName, concurrency: number): StateMach
     worker: workflow,
     partition: 'aws',
     bucket: 'local',
-    mapResultsPrefix: 'work/maps',
+    mapResultsPrefix: `${WORK_PREFIX}maps`,
     concurrency,
   });
 }

@@ -1,3 +1,6 @@
+/** Everything under this prefix is scratch, and expires. */
+export const WORK_PREFIX = 'work/';
+
 export interface StoredObject {
   readonly key: string;
   readonly size: number;

@@ -22,6 +22,8 @@ export interface SqlJob {
    * and names what it cannot match. Otherwise `select` must be SQL that is common to both engines.
    */
   readonly dialect?: 'athena';
+  /** Each join's right side is the one to hold in memory. DuckDB, guessing, would hold all the rows on the left. */
+  readonly holdsRightSides?: boolean;
 }
 
 export interface ResultFile {
@@ -42,6 +44,8 @@ export interface SqlDialect {
   /** `dividend` divided by `divisor`, both non-negative bigints, rounded down. */
   integerDivide(dividend: string, divisor: number): string;
   isNaN(double: string): string;
+  /** Follows the AS of a named query that is to be computed anew wherever it is read, as Athena always does. */
+  readonly notHeld: string;
 }
 
 export interface SqlEngine {

@@ -4,6 +4,14 @@ export function chunk<T>(items: readonly T[], size: number): T[][] {
   return chunks;
 }
 
+/** `flat()` is many times slower than `concat`, which in turn takes only so many arguments. */
+export function concatenate<T>(parts: readonly (readonly T[])[]): readonly T[] {
+  if (parts.length === 1) return parts[0]!;
+  let whole: T[] = [];
+  for (const some of chunk(parts, 1000)) whole = whole.concat(...some);
+  return whole;
+}
+
 export function getOrAdd<K, V>(map: Map<K, V>, key: K, create: () => V): V {
   let value = map.get(key);
   if (value === undefined) {

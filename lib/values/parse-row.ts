@@ -1,5 +1,6 @@
 import { isRecord } from '../support/collections.js';
 import { show } from '../support/errors.js';
+import { rowMapper } from './compiled-rows.js';
 import { cellParser, ValueError } from './parse-cell.js';
 import type { Cell, CellRow, ColumnType, Schema } from './types.js';
 
@@ -16,36 +17,37 @@ export function rowParser(
   schema: Schema,
   parserFor: ParserFor = cellParser,
 ): (raw: unknown) => { row: CellRow } | { problem: RowProblem } {
-  const columns = Object.entries(schema).map(([name, type]) => ({
-    name,
-    lowerCaseName: name.toLowerCase(),
-    parse: parserFor(type, name),
-  }));
+  // Of the row in hand.
+  let [current, isPlain] = ['', true];
+  const parseColumns = rowMapper<unknown, Cell>(
+    Object.entries(schema).map(([name, type]) => {
+      const [parse, lowerCaseName, isInherited] = [parserFor(type, name), name.toLowerCase(), name in {}];
+      const step = (value: unknown, raw: Record<string, unknown>): Cell => {
+        current = name;
+        const isGiven = (value !== undefined && isPlain && !isInherited) || Object.hasOwn(raw, name);
+        return parse(isGiven ? value : inAnotherCase(raw, lowerCaseName));
+      };
+      return [name, step];
+    }),
+  );
   return (raw) => {
-    if (!isRecord(raw) || !holdsProperties(raw)) {
+    isPlain = isRecord(raw) && Object.getPrototypeOf(raw) === Object.prototype;
+    // A Promise, Map or Date has no columns of its own, and would otherwise pass as a row of nulls.
+    if (!isRecord(raw) || !(isPlain || tagOf(raw) === 'Object')) {
       const given = isRecord(raw) ? `A ${tagOf(raw)}` : show(raw);
       return { problem: { message: `${given} is not a row. Give an object with a property per column.` } };
     }
-    const row: CellRow = {};
-    for (const { name, lowerCaseName, parse } of columns) {
-      try {
-        row[name] = parse(Object.hasOwn(raw, name) ? raw[name] : inAnotherCase(raw, lowerCaseName));
-      } catch (error) {
-        if (error instanceof ValueError) return { problem: columnProblem(name, error) };
-        throw error;
-      }
+    try {
+      return { row: parseColumns(raw) };
+    } catch (error) {
+      if (error instanceof ValueError) return { problem: columnProblem(current, error) };
+      throw error;
     }
-    return { row };
   };
 }
 
 export function columnProblem(column: string, error: ValueError): RowProblem {
   return { column, message: `column ${show(column)}: ${error.message}` };
-}
-
-/** A Promise, Map or Date has no columns of its own, and would otherwise pass as a row of nulls. */
-function holdsProperties(raw: object): boolean {
-  return Object.getPrototypeOf(raw) === Object.prototype || tagOf(raw) === 'Object';
 }
 
 function tagOf(raw: object): string {

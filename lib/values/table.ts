@@ -1,5 +1,6 @@
-import { ownValue, total } from '../support/collections.js';
-import type { Cell, CellRow, Schema, Table } from './types.js';
+import { concatenate, ownValue, total } from '../support/collections.js';
+import { rowBuilder, rowMapper } from './compiled-rows.js';
+import type { Cell, CellRow, ColumnType, Schema, Table } from './types.js';
 
 /** A column that a row lacks is null there. */
 export function tableOf(schema: Schema, rows: readonly CellRow[]): Table {
@@ -11,6 +12,13 @@ export function tableOf(schema: Schema, rows: readonly CellRow[]): Table {
     columns.set(name, cells);
   }
   return { length: rows.length, columns };
+}
+
+let lastNulls: readonly Cell[] = [];
+
+/** A column of nulls. A table often has several, and they share one array. */
+export function nullCells(length: number): readonly Cell[] {
+  return lastNulls.length === length ? lastNulls : (lastNulls = new Array<Cell>(length).fill(null));
 }
 
 export function columnOf(table: Table, name: string): readonly Cell[] {
@@ -34,14 +42,46 @@ export function takeRows(table: Table, indices: ArrayLike<number>): Table {
 export function concatTables(tables: readonly Table[]): Table {
   if (tables.length === 1) return tables[0]!;
   const length = total(tables.map((table) => table.length));
-  const columns = new Map<string, Cell[]>();
-  for (const name of tables[0]?.columns.keys() ?? []) {
-    const joined = new Array<Cell>(length);
-    let at = 0;
-    for (const table of tables) for (const cell of columnOf(table, name)) joined[at++] = cell;
-    columns.set(name, joined);
-  }
+  const columns = new Map<string, readonly Cell[]>();
+  for (const name of tables[0]?.columns.keys() ?? [])
+    columns.set(name, concatenate(tables.map((table) => columnOf(table, name))));
   return { length, columns };
+}
+
+type Conversion<Value> = (type: ColumnType) => (cell: Cell) => Value;
+
+/** Makes a fresh row of the schema's columns, each converted. */
+export function rowConverter<Value>(
+  schema: Schema,
+  conversion: Conversion<Value>,
+): (row: CellRow) => Record<string, Value> {
+  return rowMapper<Cell, Value>(
+    Object.entries(schema).map(([name, type]) => {
+      const convert = conversion(type);
+      return [name, (cell = null) => convert(cell)];
+    }),
+  );
+}
+
+/** The same, for the rows of a table by their index. */
+export function rowReader<Value>(
+  schema: Schema,
+  table: Table,
+  conversion: Conversion<Value>,
+): (index: number) => Record<string, Value> {
+  return rowBuilder(
+    Object.entries(schema).map(([name, type]) => {
+      const [cells, convert] = [columnOf(table, name), conversion(type)];
+      return [name, (index: number) => convert(cells.at(index) ?? null)];
+    }),
+  );
+}
+
+/** For many rows, what `rowAt` is for a few. */
+export function cellRowReader(table: Table): (index: number) => CellRow {
+  return rowBuilder(
+    [...table.columns].map(([name, cells]) => [name, (index: number) => cellAt(cells, index)]),
+  );
 }
 
 export function rowAt(table: Table, index: number): CellRow {
@@ -51,7 +91,7 @@ export function rowAt(table: Table, index: number): CellRow {
 }
 
 function cellAt(cells: readonly Cell[], index: number): Cell {
-  const cell = cells[index];
+  const cell = index < 0 ? undefined : cells.at(index);
   if (cell === undefined) throw new RangeError(`No row ${index} in a table of ${cells.length}`);
   return cell;
 }

@@ -30,7 +30,10 @@ export type Cell = string | number | bigint | boolean | null;
 
 export type CellRow = Record<string, Cell>;
 
-/** Rows held by column. Every column has `length` cells. */
+/**
+ * Rows held by column. Every column has `length` cells. Hot loops read them with `at()`: once V8 has seen
+ * `cells[row]` meet anything but numbers, it boxes every number of each later column that it reads there.
+ */
 export interface Table {
   readonly length: number;
   readonly columns: ReadonlyMap<string, readonly Cell[]>;

@@ -37,19 +37,19 @@ test('levels and indices are written as hyparquet reads them, and read as it wri
 
 test('any bytes come back from the Snappy for numbers, and a counter shrinks', () => {
   const counter = new Uint8Array(Float64Array.from({ length: 5000 }, (_none, at) => 2 ** 32 + at).buffer);
-  expect(snappyNumbers(counter).length).toBeLessThan(counter.length * 0.6);
+  expect(snappyNumbers(counter, 0).length).toBeLessThan(counter.length * 0.6);
   const inputs = fc.oneof(
     fc.uint8Array({ size: 'large' }),
     fc.uint8Array({ max: 1, size: 'large' }),
     runsBelow(256).map((run) => Uint8Array.from(run)),
   );
   fc.assert(
-    fc.property(inputs, (bytes) => {
+    fc.property(inputs, fc.nat(20), (bytes, start) => {
       const restored = new Uint8Array(bytes.length);
-      if (bytes.length > 0) snappyUncompress(snappyNumbers(bytes), restored);
+      if (bytes.length > 0) snappyUncompress(snappyNumbers(bytes, Math.min(start, bytes.length)), restored);
       expect(Buffer.compare(restored, bytes)).toBe(0);
     }),
-    { seed: 1, numRuns: 300, examples: [[counter]] },
+    { seed: 1, numRuns: 300, examples: [[counter, 0]] },
   );
 });
 

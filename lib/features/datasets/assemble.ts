@@ -73,20 +73,19 @@ async function joiner(
     const found = placesOf(rows, numbers);
     for (let index = 0; index < found.length; index++) {
       const place = found[index] as number;
-      if (place < 0 && times[index] !== null)
-        throw new Error(`The query over "${set.name}" lost row ${rows[index]}.`);
+      if (place < 0 && times.at(index) !== null)
+        throw new Error(`The query over "${set.name}" lost row ${rows.at(index)}.`);
       if (place >= 0 && reasons[place]) failures.set(index, reasons[place] as string);
     }
-    return features.map(({ output }, index) => {
-      const cells = cellsOf(`f${index}`);
-      const ordered = new Array<Cell>(found.length);
-      for (let row = 0; row < found.length; row++) {
-        const place = found[row] as number;
-        ordered[row] = place < 0 ? null : (cells[place] as Cell);
-      }
-      return [output, ordered];
-    });
+    return features.map(({ output }, index) => [output, cellsAt(cellsOf(`f${index}`), found)]);
   };
+}
+
+function cellsAt(cells: readonly Cell[], places: Int32Array): Cell[] {
+  const found = new Array<Cell>(places.length);
+  for (let row = 0; row < places.length; row++)
+    found[row] = places[row]! < 0 ? null : cells.at(places[row]!)!;
+  return found;
 }
 
 /** Where each of a chunk's row numbers is among `numbers`, or -1. They ascend, and come from one batch. */
@@ -94,7 +93,7 @@ function placesOf(rows: readonly number[], numbers: readonly number[]): Int32Arr
   const first = rows[0] ?? 0;
   const byOffset = new Int32Array((rows.at(-1) ?? 0) - first + 1).fill(-1);
   for (let place = 0; place < numbers.length; place++) {
-    const offset = (numbers[place] as number) - first;
+    const offset = (numbers.at(place) as number) - first;
     if (offset >= 0 && offset < byOffset.length) byOffset[offset | 0] = place;
   }
   if (byOffset.length === rows.length) return byOffset;

@@ -7,7 +7,7 @@ import type { WorkflowPorts } from '../../ports/index.js';
 import { MillraceError, show } from '../../support/errors.js';
 import { withArticle } from '../../support/wording.js';
 import type { FileOptions } from '../../values/file-options.js';
-import { columnOf } from '../../values/table.js';
+import { columnOf, nullCells } from '../../values/table.js';
 import type { Cell, Schema } from '../../values/types.js';
 import { type Problems, problemTally } from '../problems.js';
 import { positionInFile, rowNumber } from '../row-number.js';
@@ -102,11 +102,12 @@ export async function stageDatasetRows(
     };
     const columns = new Map([...table.columns].map(([name, cells]) => [name, inPlace(cells)]));
     const times = columns.get(timestamp) ?? [];
-    const errors = new Array<Cell>(count).fill(null);
-    for (const { position, message } of rejected) errors[position - start] = message;
-    for (let row = times.indexOf(null); row >= 0; row = times.indexOf(null, row + 1))
-      errors[row] ??=
-        `${rowPlace(piece.file.name, start + row)}, column ${show(timestamp)}: the value is missing. Every row needs its time.`;
+    const reasons = new Map(rejected.map(({ position, message }) => [position - start, message]));
+    for (let row = times.indexOf(null); row >= 0; row = times.indexOf(null, row + 1)) {
+      const place = `${rowPlace(piece.file.name, start + row)}, column ${show(timestamp)}`;
+      if (!reasons.has(row)) reasons.set(row, `${place}: the value is missing. Every row needs its time.`);
+    }
+    const errors = withReasons(nullCells(count), reasons);
 
     const staged = new Map(columns)
       .set('_mr_time', times)
@@ -137,9 +138,11 @@ export async function writeDatasetRows(
     Object.keys(view.derived).length > 0 ? stagedColumns(view) : { [ERROR_COLUMN]: 'string' };
   for await (const { chunk, table, failures } of assemble(objects, view, needed, assembly)) {
     const start = positionInFile(columnOf(table, '_mr_row')[0] as number);
-    const errors = columnOf(table, ERROR_COLUMN).slice();
-    for (const [row, reason] of failures) errors[row] = `${rowPlace(fileName, start + row)}: ${reason}`;
-    for (const error of errors) if (error !== null) tally.add(error as string);
+    const reasons = [...failures].map(
+      ([row, reason]) => [row, `${rowPlace(fileName, start + row)}: ${reason}`] as const,
+    );
+    const errors = withReasons(columnOf(table, ERROR_COLUMN), new Map(reasons));
+    errors.forEach((error) => error !== null && tally.add(error as string));
     const columns = new Map(table.columns)
       .set(ERROR_COLUMN, errors)
       .set('_mr_row', countFrom(start + 1, table.length));
@@ -153,6 +156,10 @@ export async function writeDatasetRows(
     );
   }
   return { problems: tally.problems() };
+}
+
+function withReasons(errors: readonly Cell[], reasons: ReadonlyMap<number, string>): readonly Cell[] {
+  return reasons.size === 0 ? errors : errors.map((error, row) => reasons.get(row) ?? error);
 }
 
 function countFrom(first: number, count: number): number[] {

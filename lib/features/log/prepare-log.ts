@@ -1,8 +1,8 @@
 import pMap from 'p-map';
 import { encodeTable } from '../../formats/stored-table.js';
 import type { ObjectStore } from '../../ports/object-store.js';
-import { columnOf, concatTables, takeRows } from '../../values/table.js';
-import type { Cell, CellRow, ColumnType, Schema } from '../../values/types.js';
+import { cellRowReader, columnOf, concatTables, nullCells, takeRows } from '../../values/table.js';
+import type { Cell, ColumnType, Schema } from '../../values/types.js';
 import { eventPreparer } from '../prepare-event.js';
 import { type Problems, problemTally } from '../problems.js';
 import type { SetPlan } from '../set-plan.js';
@@ -76,36 +76,43 @@ export async function prepareLog(
   const log = concatTables(
     await pMap(inputs, (key) => readLogFile(objects, source, key), { concurrency: CONCURRENT_READS }),
   );
-  const given = Object.keys(source.schema).map((name) => ({ name, cells: columnOf(log, name) }));
-  const [keys, values] = [plan.keyTypes.map((): Cell[] => []), plan.features.map((): Cell[] => [])];
-  const kept: number[] = [];
-  const event: CellRow = {};
+  const eventAt = cellRowReader({
+    length: log.length,
+    columns: new Map(Object.keys(source.schema).map((name) => [name, columnOf(log, name)])),
+  });
+  const column = (): Cell[] => new Array<Cell>(log.length);
+  const [keys, values] = [plan.keyTypes.map(column), plan.features.map(column)];
+  const kept = new Int32Array(log.length);
+  let length = 0;
   for (let row = 0; row < log.length; row++) {
-    for (const { name, cells } of given) event[name] = cells[row] as Cell;
+    const event = eventAt(row);
     try {
       const prepared = prepare(event);
       if (!prepared) continue;
-      kept.push(row);
-      prepared.keys.forEach((key, place) => keys[place]?.push(key));
-      prepared.inputs.forEach((input, place) => values[place]?.push(input));
+      for (let place = 0; place < keys.length; place++) keys[place]![length] = prepared.keys[place]!;
+      for (let place = 0; place < values.length; place++) values[place]![length] = prepared.inputs[place]!;
+      kept[length++] = row;
     } catch (error) {
       const time = new Date(event[source.timestamp] as number).toISOString();
       tally.add(`The "${source.name}" event at ${time}: ${rowMessage(error)}`);
     }
   }
-  if (kept.length === 0) return { problems: tally.problems() };
+  if (length === 0) return { problems: tally.problems() };
+  for (const cells of [...keys, ...values]) cells.length = length;
 
   // No function can change an event's time, id or origin.
   const unchanged = new Map([
     ['t', columnOf(log, source.timestamp)],
-    ['id', source.id === undefined ? new Array<Cell>(log.length).fill(null) : columnOf(log, source.id)],
+    ['id', source.id === undefined ? nullCells(log.length) : columnOf(log, source.id)],
     ...Object.keys(ORIGIN_COLUMNS).map((name) => [name, columnOf(log, name)] as const),
   ]);
   const columns = new Map([
-    ...(kept.length === log.length ? unchanged : takeRows({ ...log, columns: unchanged }, kept).columns),
+    ...(length === log.length
+      ? unchanged
+      : takeRows({ ...log, columns: unchanged }, kept.subarray(0, length)).columns),
     ...keys.map((cells, place) => [`k${place}`, cells] as const),
     ...plan.features.map(({ index }, place) => [`v${index}`, values[place] as Cell[]] as const),
   ]);
-  await objects.put(output, encodeTable(preparedSchema(plan), { length: kept.length, columns }));
+  await objects.put(output, encodeTable(preparedSchema(plan), { length, columns }));
   return { problems: tally.problems() };
 }

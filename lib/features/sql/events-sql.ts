@@ -1,4 +1,4 @@
-import type { SqlTable } from '../../ports/sql-engine.js';
+import type { SqlDialect, SqlTable } from '../../ports/sql-engine.js';
 import type { Schema } from '../../values/types.js';
 import { ORIGIN_COLUMNS, type Sequences } from '../log/live-log.js';
 import { preparedSchema } from '../log/prepare-log.js';
@@ -31,7 +31,7 @@ export interface EventQueries {
 /** Of events with one id, the first in this order counts, as it does online. */
 export const ARRIVAL_ORDER = ['arrived', 'place', 'seq'];
 
-export function setEventsSql(plan: SetPlan, snapshot: LogSnapshot): EventQueries {
+export function setEventsSql(plan: SetPlan, snapshot: LogSnapshot, dialect: SqlDialect): EventQueries {
   const { source } = plan.set;
   const columns: EventColumns = plan.runsCode
     ? {
@@ -48,10 +48,15 @@ export function setEventsSql(plan: SetPlan, snapshot: LogSnapshot): EventQueries
         id: source.id && identifier(source.id),
         inputs: plan.features.map(({ column }) => (column === undefined ? 'true' : identifier(column))),
       };
-  return eventsSql(columns, snapshot);
+  // To read the log again costs less than to hold it, unless repeated ids have to be found each time.
+  return eventsSql(columns, snapshot, source.id === undefined ? dialect.notHeld : '');
 }
 
-export function eventsSql(columns: EventColumns, { segments, live, cut }: LogSnapshot): EventQueries {
+export function eventsSql(
+  columns: EventColumns,
+  { segments, live, cut }: LogSnapshot,
+  holding = '',
+): EventQueries {
   const keys = columns.keys.map((_key, index) => `k${index}`);
   const values = list(
     columns.keys.map((key, index) => `${key} AS k${index}`),
@@ -90,7 +95,10 @@ export function eventsSql(columns: EventColumns, { segments, live, cut }: LogSna
       `ORDER BY ${list(ARRIVAL_ORDER)}) AS nth_of_id ${visible}) AS numbered WHERE nth_of_id = 1 OR id IS NULL`
     : `SELECT * ${visible}`;
   return {
-    queries: [`logged AS (\n${[...history, fromStream].join('\nUNION ALL ')})`, `events AS (${events})`],
+    queries: [
+      `logged AS ${holding}(\n${[...history, fromStream].join('\nUNION ALL ')})`,
+      `events AS ${holding}(${events})`,
+    ],
     tables: [
       ...segments.map(({ prefix }, index) => sqlTable(`history_${index}`, prefix, columns.schema)),
       ...live.map(({ prefix }, index) => sqlTable(`live_${index}`, prefix, columns.schema)),

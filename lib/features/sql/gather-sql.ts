@@ -30,7 +30,7 @@ export function sweptSchema(features: readonly FeaturePlan[]): Schema {
 /** Brings each key's points, and the events that they can see, into one part. */
 export function gatherJob(join: PointInTimeJoin, dialect: SqlDialect): SqlJob {
   const { features, snapshot, rows } = join;
-  const { queries, tables, keys } = setEventsSql(join.plan, snapshot);
+  const { queries, tables, keys } = setEventsSql(join.plan, snapshot, dialect);
   const reach = Math.max(
     ...features.map(({ window }) =>
       window.kind === 'unbounded'

@@ -27,7 +27,7 @@ export function pointInTimeJob(
   swept: SqlTable | undefined,
   dialect: SqlDialect,
 ): SqlJob {
-  const { queries, tables, keys } = setEventsSql(join.plan, join.snapshot);
+  const { queries, tables, keys } = setEventsSql(join.plan, join.snapshot, dialect);
   const points = pointsSql(join);
   const inSql = join.features.filter(({ aggregator }) => aggregator.sql);
   const pieces: Piece[] = [];
@@ -87,6 +87,7 @@ export function pointInTimeJob(
       `SELECT ${list('r', results, swept ? 'failure' : [], 'part')} FROM joined`,
     ),
     tables: [...tables, join.rows, ...(swept ? [swept] : [])],
+    holdsRightSides: true,
   };
 }
 

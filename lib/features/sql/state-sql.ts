@@ -23,12 +23,13 @@ export interface StateJobs<Each = SqlJob> {
 }
 
 export function stateJobs(plan: SetPlan, snapshot: LogSnapshot, now: number, dialect: SqlDialect): StateJobs {
-  const { queries, tables, keys } = setEventsSql(plan, snapshot);
+  const { queries, tables, keys } = setEventsSql(plan, snapshot, dialect);
   const parts = Math.min(MAX_PARTS, Math.max(1, Math.ceil(snapshot.rows / EVENTS_PER_PART)));
   const part = `${dialect.hashBucket(keyText(keys), parts)} AS part`;
   const job = (more: readonly string[], select: string): SqlJob => ({
     select: withQueries([...queries, ...more], select),
     tables,
+    holdsRightSides: true,
   });
 
   const marks = job(

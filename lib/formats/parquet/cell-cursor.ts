@@ -18,11 +18,11 @@ export function valueCursor(
   column: ParquetColumn,
   groups: readonly RowGroup[],
   decode?: ValueDecoder,
-): RowCursor<unknown[]> {
+): RowCursor<readonly unknown[]> {
   const next = columnCursor(file, column, groups, decode);
   let position = 0;
-  let last: { start: number; values: Promise<unknown[]> } | undefined;
-  const take: RowCursor<unknown[]> = async (start, count) => {
+  let last: { start: number; values: Promise<readonly unknown[]> } | undefined;
+  const take: RowCursor<readonly unknown[]> = async (start, count) => {
     while (position < start) position += (await next(Math.min(ROWS_PER_SKIP, start - position))).length;
     position += count;
     return next(count);
@@ -43,19 +43,19 @@ export function cellCursor(
   column: ParquetColumn,
   groups: readonly RowGroup[],
   parse: (value: unknown) => Cell,
-): RowCursor<Cell[] | undefined> {
+): RowCursor<readonly Cell[] | undefined> {
   if (column.node.children.length > 0 || elementType(column.type)) return () => Promise.resolve(undefined);
   const { decode } = valueReading(column.node.element);
   let isClean = true;
   const take = valueCursor(file, column, groups, (physical) => {
     const values = decode(physical);
     try {
-      for (let at = 0; at < values.length; at++) values[at] = parse(values[at]);
+      return values.map(parse);
     } catch (error) {
       if (!(error instanceof ValueError)) throw error;
       isClean = false;
+      return values;
     }
-    return values;
   });
   return async (start, count) => {
     const cells = isClean && (await take(start, count));

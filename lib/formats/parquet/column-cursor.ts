@@ -1,4 +1,5 @@
 import type { RowGroup } from 'hyparquet';
+import { concatenate } from '../../support/collections.js';
 import type { ParquetColumn } from './columns.js';
 import { damaged, type ParquetFile } from './parquet-file.js';
 import type { ValueDecoder } from './read-pages.js';
@@ -9,12 +10,12 @@ export function columnCursor(
   column: ParquetColumn,
   groups: readonly RowGroup[],
   decode?: ValueDecoder,
-): (count: number) => Promise<unknown[]> {
+): (count: number) => Promise<readonly unknown[]> {
   const runs = runsOf(file, column, groups, decode);
-  let run: unknown[] = [];
+  let run: readonly unknown[] = [];
   let used = 0;
   return async (count) => {
-    const parts: unknown[][] = [];
+    const parts: (readonly unknown[])[] = [];
     for (let needed = count; needed > 0;) {
       if (used === run.length) {
         const next = await runs.next();
@@ -26,7 +27,7 @@ export function columnCursor(
       used += part.length;
       needed -= part.length;
     }
-    return joined(parts);
+    return concatenate(parts);
   };
 }
 
@@ -36,7 +37,7 @@ async function* runsOf(
   column: ParquetColumn,
   groups: readonly RowGroup[],
   decode?: ValueDecoder,
-): AsyncGenerator<unknown[], void> {
+): AsyncGenerator<readonly unknown[], void> {
   for (const group of groups) {
     let remaining = Number(group.num_rows);
     for await (const run of column.read(group, decode)) {
@@ -46,11 +47,4 @@ async function* runsOf(
     }
     if (remaining !== 0) throw damaged(file, `column ${column.name} does not have a value for each row`);
   }
-}
-
-/** `flat()` is many times slower than `concat`, which in turn takes only so many arguments. */
-function joined(parts: unknown[][]): unknown[] {
-  let values: unknown[] = [];
-  for (let at = 0; at < parts.length; at += 1000) values = values.concat(...parts.slice(at, at + 1000));
-  return values;
 }

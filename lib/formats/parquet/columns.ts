@@ -14,7 +14,7 @@ export interface ParquetColumn {
   readonly type: ColumnType;
   readonly node: SchemaTree;
   /** A value per row of the group, in runs of any length. `decode` replaces a scalar column's decoder. */
-  read(group: RowGroup, decode?: ValueDecoder): AsyncGenerator<unknown[]>;
+  read(group: RowGroup, decode?: ValueDecoder): AsyncGenerator<readonly unknown[]>;
 }
 
 export function columnsOf(file: ParquetFile): ParquetColumn[] {
@@ -55,7 +55,7 @@ function scalarOrListLeaf(node: SchemaTree): SchemaTree | undefined {
     : undefined;
 }
 
-async function* withNulls(pages: AsyncIterable<Page>): AsyncGenerator<unknown[]> {
+async function* withNulls(pages: AsyncIterable<Page>): AsyncGenerator<readonly unknown[]> {
   for await (const { values, definitions } of pages) {
     let next = 0;
     yield definitions.length <= values.length
@@ -94,7 +94,7 @@ async function* readNested(file: ParquetFile, group: RowGroup, node: SchemaTree)
     for await (const page of readPages(file, group, leaf, (physical) => decode(physical).map(toJson))) {
       // For a leaf with no optional level above it, this returns the values and adds nothing to `rows`.
       const assembled = decoding(file, () =>
-        assembleLists(rows, page.definitions, page.repetitions, page.values, path),
+        assembleLists(rows, page.definitions, page.repetitions, page.values as unknown[], path),
       );
       if (assembled !== rows) for (const value of assembled) rows.push(value);
     }

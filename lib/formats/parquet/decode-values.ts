@@ -45,7 +45,7 @@ export function valueReading(element: SchemaElement): ValueReading {
     case 'FLOAT':
       return { type: 'float', decode: unchanged };
     case 'DOUBLE':
-      return { type: 'double', decode: unchanged };
+      return { type: 'double', decode: doubles };
     default:
       return each('string', textOrBytes);
   }
@@ -60,6 +60,13 @@ export function int64Numbers(physical: DecodedArray): number[] {
     const [low, high] = [halves[2 * at]!, halves[2 * at + 1]!];
     numbers[at] = high === low >> 31 ? low : high * 2 ** 32 + (low >>> 0);
   }
+  return numbers;
+}
+
+/** Apart from `unchanged`, so that V8 never meets other values here, and keeps these unboxed. */
+function doubles(physical: DecodedArray): number[] {
+  const numbers = new Array<number>(physical.length);
+  for (let at = 0; at < numbers.length; at++) numbers[at] = (physical[at] as number) + 0; // -0 + 0 is 0.
   return numbers;
 }
 
@@ -91,7 +98,14 @@ export function signedBigEndian(bytes: Uint8Array): bigint {
 
 function timestampReading(ticksPerMs: bigint): ValueReading {
   if (ticksPerMs === 1n) return { type: 'timestamp', decode: int64Numbers };
-  return each('timestamp', (ticks: bigint) => wholeMilliseconds(ticks, ticksPerMs));
+  const divisor = Number(ticksPerMs);
+  const decode: ValueDecoder = (physical) =>
+    int64Numbers(physical).map((ticks, at) =>
+      Number.isSafeInteger(ticks)
+        ? (ticks - (ticks % divisor)) / divisor - (ticks % divisor < 0 ? 1 : 0)
+        : wholeMilliseconds(physical[at] as bigint, ticksPerMs),
+    );
+  return { type: 'timestamp', decode };
 }
 
 export function wholeMilliseconds(ticks: bigint, ticksPerMs: bigint): number {

@@ -1,74 +1,73 @@
 import type { Cell } from '../../values/types.js';
-import type { PlainEncoder } from './plain-values.js';
+import { reusedBuffer } from './reused-buffer.js';
 
-export interface Dictionary {
+/** It lasts until the next one is made. */
+export interface Dictionary<Entries> {
   readonly size: number;
-  /** The entries, in the PLAIN encoding. */
-  readonly entries: Uint8Array;
-  /** For each page, each value's entry. */
-  readonly indices: readonly Int32Array[];
+  readonly entries: Entries;
+  /** Each value's entry. */
+  readonly indices: Int32Array;
 }
-
-type Pages = readonly (readonly Cell[])[];
 
 const MAX_TEXTS = 32_768;
 const MAX_NUMBERS = 65_536;
+/** Numbers of which nearly all the first few thousand differ, such as row numbers, are given up on early. */
+const TRIAL = { values: 4096, entries: 4000 };
+
+const [indexBuffer, slotBuffer, entryBuffer] = [reusedBuffer(), reusedBuffer(), reusedBuffer()];
 
 /** A dictionary pays only if values repeat. */
-function entryLimit(pages: Pages, most: number): number {
-  return Math.min(most, pages.reduce((sum, values) => sum + values.length, 0) >> 1);
+function entryLimit(count: number, most: number): number {
+  return Math.min(most, count >> 1);
 }
 
-export function textDictionary(pages: Pages, plain: PlainEncoder): Dictionary | undefined {
-  const limit = entryLimit(pages, MAX_TEXTS);
+export function textDictionary(values: readonly Cell[]): Dictionary<Cell[]> | undefined {
+  const limit = entryLimit(values.length, MAX_TEXTS);
   const known = new Map<Cell, number>();
-  const indices = [];
-  for (const values of pages) {
-    const pageIndices = new Int32Array(values.length);
-    for (let at = 0; at < values.length; at++) {
-      let index = known.get(values[at]!);
-      if (index === undefined) {
-        if (known.size === limit) return undefined;
-        known.set(values[at]!, (index = known.size));
-      }
-      pageIndices[at] = index;
+  const indices = new Int32Array(indexBuffer(4 * values.length), 0, values.length);
+  for (let at = 0; at < values.length; at++) {
+    let index = known.get(values[at]!);
+    if (index === undefined) {
+      if (known.size === limit) return undefined;
+      known.set(values[at]!, (index = known.size));
     }
-    indices.push(pageIndices);
+    indices[at] = index;
   }
-  return known.size > 0 ? { size: known.size, entries: plain([...known.keys()]), indices } : undefined;
+  return known.size > 0 ? { size: known.size, entries: [...known.keys()], indices } : undefined;
 }
 
-/** For values that `plain` writes as eight bytes. It compares those bytes, in an open-addressed table. */
-export function numberDictionary(pages: Pages, plain: PlainEncoder): Dictionary | undefined {
-  const limit = entryLimit(pages, MAX_NUMBERS);
+/** Takes and gives values of eight bytes each. It compares those bytes, in an open-addressed table. */
+export function numberDictionary({
+  buffer,
+  byteOffset,
+  length,
+}: Uint8Array): Dictionary<Uint8Array> | undefined {
+  const count = length >> 3;
+  const limit = entryLimit(count, MAX_NUMBERS);
   const shift = Math.clz32(limit | 1) - 1;
-  const slots = new Int32Array(2 ** (32 - shift)).fill(-1);
-  const entries = new Int32Array(2 * limit);
-  const indices = [];
+  const slotCount = 1 << (32 - shift);
+  const slots = new Int32Array(slotBuffer(4 * slotCount), 0, slotCount).fill(-1);
+  const entries = new Int32Array(entryBuffer(8 * limit), 0, 2 * limit);
+  const halves = new Int32Array(buffer, byteOffset, 2 * count);
+  const indices = new Int32Array(indexBuffer(4 * count), 0, count);
   let size = 0;
-  for (const values of pages) {
-    const { buffer, byteOffset } = plain(values);
-    const halves = new Int32Array(buffer, byteOffset, 2 * values.length);
-    const pageIndices = new Int32Array(values.length);
-    for (let at = 0; at < pageIndices.length; at++) {
-      const low = halves[2 * at]!;
-      const high = halves[2 * at + 1]!;
-      const mixed = Math.imul(low, 0x85ebca6b) ^ high;
-      let slot = Math.imul(mixed ^ (mixed >>> 15), 0x9e3779b1) >>> shift;
-      let index = slots[slot]!;
-      while (index >= 0 && (entries[2 * index] !== low || entries[2 * index + 1] !== high)) {
-        slot = (slot + 1) & (slots.length - 1);
-        index = slots[slot]!;
-      }
-      if (index < 0) {
-        if (size === limit) return undefined;
-        slots[slot] = index = size++;
-        entries[2 * index] = low;
-        entries[2 * index + 1] = high;
-      }
-      pageIndices[at] = index;
+  for (let at = 0; at < count; at++) {
+    const low = halves[2 * at]!;
+    const high = halves[2 * at + 1]!;
+    const mixed = Math.imul(low, 0x85ebca6b) ^ high;
+    let slot = Math.imul(mixed ^ (mixed >>> 15), 0x9e3779b1) >>> shift;
+    let index = slots[slot]!;
+    while (index >= 0 && (entries[2 * index] !== low || entries[2 * index + 1] !== high)) {
+      slot = (slot + 1) & (slotCount - 1);
+      index = slots[slot]!;
     }
-    indices.push(pageIndices);
+    if (index < 0) {
+      if (size === limit || (size === TRIAL.entries && at < TRIAL.values)) return undefined;
+      slots[slot] = index = size++;
+      entries[2 * index] = low;
+      entries[2 * index + 1] = high;
+    }
+    indices[at] = index;
   }
   return size > 0 ? { size, entries: new Uint8Array(entries.buffer, 0, 8 * size), indices } : undefined;
 }

@@ -1,4 +1,5 @@
 import type { ByteWriter } from 'hyparquet-writer';
+import { reusedBuffer } from './reused-buffer.js';
 
 /*
  * Parquet's encoding of levels and dictionary indices: runs of one repeated value, between runs of values
@@ -8,6 +9,8 @@ import type { ByteWriter } from 'hyparquet-writer';
 
 /** With more bits than this, a value and the bits before it in its first byte overflow 32. */
 export const MAX_HYBRID_WIDTH = 24;
+
+const readBuffer = reusedBuffer();
 
 export function writeHybrid(out: ByteWriter, values: Int32Array, width: number): void {
   let packedFrom = 0;
@@ -19,36 +22,50 @@ export function writeHybrid(out: ByteWriter, values: Int32Array, width: number):
       at += 8;
       continue;
     }
-    writePacked(out, values.subarray(packedFrom, at), width);
-    out.appendVarInt((end - at) * 2);
-    for (let bit = 0; bit < width; bit += 8) out.appendUint8((value >>> bit) & 0xff);
+    writePacked(out, values, packedFrom, at, width);
+    writeRun(out, value, end - at, width);
     packedFrom = at = end;
   }
-  writePacked(out, values.subarray(packedFrom), width);
+  writePacked(out, values, packedFrom, values.length, width);
 }
 
-function writePacked(out: ByteWriter, values: Int32Array, width: number): void {
-  if (values.length === 0) return;
-  const eights = Math.ceil(values.length / 8);
-  const bytes = Buffer.allocUnsafe(eights * width);
-  let [next, held, bits] = [0, 0, 0];
-  for (let at = 0; at < values.length; at++) {
-    held |= values[at]! << bits;
-    for (bits += width; bits >= 8; bits -= 8) {
-      bytes[next++] = held;
-      held >>>= 8;
-    }
-  }
-  for (; next < bytes.length; held = 0) bytes[next++] = held;
+export function writeRun(out: ByteWriter, value: number, count: number, width: number): void {
+  out.appendVarInt(count * 2);
+  for (let bit = 0; bit < width; bit += 8) out.appendUint8((value >>> bit) & 0xff);
+}
+
+function writePacked(out: ByteWriter, values: Int32Array, from: number, to: number, width: number): void {
+  if (from === to) return;
+  const eights = (to - from + 7) >> 3;
   out.appendVarInt(eights * 2 + 1);
-  out.appendBytes(bytes);
+  const size = eights * width;
+  out.ensure(size + 4);
+  const { view } = out;
+  const end = out.index + size;
+  let next = out.index;
+  let held = 0;
+  let bits = 0;
+  // Each write is of four bytes, whatever is held, and the next starts after those that were complete.
+  for (let at = from; at < to; at++) {
+    held |= values[at]! << bits;
+    view.setInt32(next, held, true);
+    bits += width;
+    next += bits >> 3;
+    held >>>= bits & ~7;
+    bits &= 7;
+  }
+  for (; next < end; held = 0) view.setUint8(next++, held);
+  out.index += size;
+  out.offset += size;
 }
 
+/** The result lasts until the next call. */
 export function readHybrid(bytes: Uint8Array, width: number, count: number): Int32Array {
-  const values = new Int32Array(count);
+  const values = new Int32Array(readBuffer(4 * count), 0, count);
+  if (width === 0) return values.fill(0);
   const mask = (1 << width) - 1;
   let next = 0;
-  for (let at = 0; at < count && width > 0;) {
+  for (let at = 0; at < count;) {
     let header = 0;
     for (let scale = 1, more = true; more; scale *= 128) {
       more = bytes[next]! >= 128;

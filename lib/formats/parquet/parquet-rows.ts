@@ -61,7 +61,8 @@ export async function* readParquetRows(
   const size = Math.ceil((end - start) / Math.ceil((end - start) / most));
   for (let at = start; at < end; at += size) {
     const count = Math.min(size, end - at);
-    const valuesOf = (column: ParquetColumn): Promise<unknown[]> => cursors.get(column)!(at - first, count);
+    const valuesOf = (column: ParquetColumn): Promise<readonly unknown[]> =>
+      cursors.get(column)!(at - first, count);
     // All columns are fetched at once. The values of one that has no cells yet wait in its cursor.
     const ready = await Promise.all(
       [...wanted, ...carried].map(async ({ column, quickly }) => {
@@ -73,10 +74,10 @@ export async function* readParquetRows(
 
     // In the schema's order, which decides the problem that a row reports.
     const problems = new Map<number, string>();
-    const columns = new Map<string, Cell[]>();
+    const columns = new Map<string, readonly Cell[]>();
     for (const [place, { name, column, parse }] of wanted.entries())
       columns.set(name, ready[place] ?? parseColumn(name, await valuesOf(column), parse, problems));
-    const copies = new Map<string, Cell[]>();
+    const copies = new Map<string, readonly Cell[]>();
     for (const [place, { name, type, column }] of carried.entries())
       copies.set(
         name,

@@ -1,33 +1,36 @@
 import type { Cell } from '../../values/types.js';
+import { reusedBuffer } from './reused-buffer.js';
 
-/** Parquet's PLAIN encoding of cells, none of which is null. */
+/** Parquet's PLAIN encoding of cells, none of which is null. The bytes last until the next cells are encoded. */
 export type PlainEncoder = (cells: readonly Cell[]) => Uint8Array;
 
 const TWO_TO_32 = 2 ** 32;
+
+const output = reusedBuffer();
 
 export function fixedWidth(
   width: number,
   put: (view: DataView, offset: number, cell: Cell) => void,
 ): PlainEncoder {
   return (cells) => {
-    const view = new DataView(new ArrayBuffer(cells.length * width));
-    for (let at = 0; at < cells.length; at++) put(view, at * width, cells[at]!);
-    return new Uint8Array(view.buffer);
+    const view = new DataView(output(cells.length * width));
+    for (let at = 0; at < cells.length; at++) put(view, at * width, cells.at(at)!);
+    return new Uint8Array(view.buffer, 0, cells.length * width);
   };
 }
 
 export function plainDoubles(cells: readonly Cell[]): Uint8Array {
-  const doubles = new Float64Array(cells.length);
-  for (let at = 0; at < cells.length; at++) doubles[at] = cells[at] as number;
-  return new Uint8Array(doubles.buffer);
+  const doubles = new Float64Array(output(8 * cells.length), 0, cells.length);
+  for (let at = 0; at < cells.length; at++) doubles[at] = cells.at(at) as number;
+  return new Uint8Array(doubles.buffer, 0, doubles.byteLength);
 }
 
 /** Takes bigints and whole numbers. Numbers are split by hand, sparing a bigint for each. */
 export function plainInt64s(cells: readonly Cell[]): Uint8Array {
-  const wholes = new BigInt64Array(cells.length);
-  const halves = new Int32Array(wholes.buffer);
+  const wholes = new BigInt64Array(output(8 * cells.length), 0, cells.length);
+  const halves = new Int32Array(wholes.buffer, 0, 2 * cells.length);
   for (let at = 0; at < cells.length; at++) {
-    const cell = cells[at];
+    const cell = cells.at(at);
     if (typeof cell === 'bigint') {
       wholes[at] = cell;
     } else if (Number.isSafeInteger(cell)) {
@@ -37,7 +40,7 @@ export function plainInt64s(cells: readonly Cell[]): Uint8Array {
       throw new TypeError(`An INT64 column cannot hold ${cell}`);
     }
   }
-  return new Uint8Array(wholes.buffer);
+  return new Uint8Array(wholes.buffer, 0, wholes.byteLength);
 }
 
 export function plainBooleans(cells: readonly Cell[]): Uint8Array {

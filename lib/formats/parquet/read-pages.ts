@@ -15,6 +15,7 @@ import { DEFAULT_PARSERS } from 'hyparquet/src/convert.js';
 import { decompressPage, readDataPage, readDataPageV2 } from 'hyparquet/src/datapage.js';
 import { readPlain } from 'hyparquet/src/plain.js';
 import { getTreePath } from 'hyparquet/src/schema.js';
+import { nullCells } from '../../values/table.js';
 import { MAX_HYBRID_WIDTH, readHybrid } from './hybrid.js';
 import { damaged, decoding, type ParquetFile } from './parquet-file.js';
 
@@ -23,7 +24,7 @@ export type ValueDecoder = (physical: DecodedArray) => unknown[];
 
 export interface Page {
   /** The values that are not null; or, where there are no definitions, one value or null per row. */
-  readonly values: unknown[];
+  readonly values: readonly unknown[];
   readonly definitions: number[];
   /** Empty outside lists. */
   readonly repetitions: number[];
@@ -100,24 +101,31 @@ function flatPage(
   { type, type_length: length, repetition_type: repetition }: SchemaElement,
   decode: ValueDecoder,
   dictionary: readonly unknown[],
-): unknown[] | undefined {
+): readonly unknown[] | undefined {
   const isOptional = repetition !== 'REQUIRED';
   const offset = isOptional ? 4 + viewOf(bytes).getUint32(0, true) : 0;
   const width = bytes[offset] ?? 0;
   if (encoding !== 'PLAIN' && !(encoding.endsWith('_DICTIONARY') && width <= MAX_HYBRID_WIDTH))
     return undefined;
 
-  const levels = isOptional ? readHybrid(bytes.subarray(4, offset), 1, rows) : undefined;
+  const levels = isOptional ? someNull(readHybrid(bytes.subarray(4, offset), 1, rows)) : undefined;
   let present = rows;
-  if (levels?.includes(0)) for (let row = 0; row < rows; row++) if (levels[row] === 0) present--;
+  if (levels) for (let row = 0; row < rows; row++) present -= 1 - levels[row]!;
+  if (present === 0) return nullCells(rows);
   const values =
     encoding === 'PLAIN'
       ? decode(readPlain({ view: viewOf(bytes), offset }, type!, present, length))
       : lookUp(readHybrid(bytes.subarray(offset + 1), width, present), dictionary);
-  if (!levels || present === rows) return values;
+  if (!levels) return values;
   const spread = new Array<unknown>(rows);
-  for (let row = 0, next = 0; row < rows; row++) spread[row] = levels[row] === 0 ? null : values[next++];
+  for (let row = 0, next = 0; row < rows; row++) spread[row] = levels[row] === 0 ? null : values.at(next++);
   return spread;
+}
+
+/** A copy of the definition levels, unless no row is null. */
+function someNull(levels: Int32Array): Uint8Array | undefined {
+  for (let row = 0; row < levels.length; row++) if (levels[row] === 0) return new Uint8Array(levels);
+  return undefined;
 }
 
 function chunkOf(file: ParquetFile, group: RowGroup, leaf: SchemaTree): ColumnMetaData {

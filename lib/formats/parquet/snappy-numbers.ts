@@ -1,45 +1,76 @@
+import { reusedBuffer } from './reused-buffer.js';
+
 const STRIDE = 8;
-/** What one two-byte Snappy copy can hold. */
-const SHORTEST_COPY = 4;
-const LONGEST_COPY = 11;
+/** What a two-byte Snappy copy holds, and the most that a three-byte one does. */
+const SHORT_COPY = { least: 4, most: 11 };
+const LONG_COPY = 64;
 /** What one literal can hold with its length in its tag. */
-const LONGEST_LITERAL = 60;
+const SHORT_LITERAL = 60;
+const LONG_LITERAL_TAG = 63 << 2;
+
+const output = reusedBuffer();
 
 /**
- * Snappy for pages of numbers. What repeats in them is mostly a part of the value before, so it looks only
- * eight bytes back, which takes a fraction of the time of a search.
+ * Snappy for a page whose bytes from `start` on are eight-byte numbers. What repeats in them is mostly a part of
+ * the value before, so it looks only there, which takes a fraction of the time of a search. The result lasts until
+ * the next call.
  */
-export function snappyNumbers(input: Uint8Array): Uint8Array {
+export function snappyNumbers(input: Uint8Array, start: number): Uint8Array {
   const { length } = input;
-  const out = Buffer.allocUnsafe(length + Math.ceil(length / LONGEST_LITERAL) + 8);
+  const view = new DataView(input.buffer, input.byteOffset, length);
+  const out = new Uint8Array(output(length + (length >> 4) + 16));
   let next = 0;
   let rest = length;
   for (; rest >= 128; rest >>>= 7) out[next++] = rest | 128;
   out[next++] = rest;
 
-  // Each byte goes into the open literal, and the last few are taken back once they prove to be a repeat.
-  let tag = next++;
-  let repeated = 0;
-  for (let at = 0; at < length; at++) {
-    const byte = (out[next++] = input[at]!);
-    repeated = at >= STRIDE && byte === input[at - STRIDE] ? repeated + 1 : 0;
-    if (repeated === SHORTEST_COPY) {
-      next -= SHORTEST_COPY;
-      if (next === tag + 1) next = tag;
-      else out[tag] = (next - tag - 2) << 2;
-      for (; repeated < LONGEST_COPY && at + 1 < length && input[at + 1] === input[at + 1 - STRIDE]; at++)
-        repeated++;
-      out[next++] = ((repeated - SHORTEST_COPY) << 2) | 1;
-      out[next++] = STRIDE;
-    } else if (next - tag > LONGEST_LITERAL) {
-      out[tag] = (LONGEST_LITERAL - 1) << 2;
-    } else {
-      continue;
+  // The open literal ends with the last byte that differs from the one a value before.
+  let from = 0;
+  let to = Math.min(start + STRIDE, length);
+  let at = to;
+  for (; at + STRIDE <= length; at += STRIDE) {
+    const low = view.getInt32(at, true) ^ view.getInt32(at - STRIDE, true);
+    const high = view.getInt32(at + 4, true) ^ view.getInt32(at + 4 - STRIDE, true);
+    if ((low | high) === 0) continue;
+    const differing = at + (low === 0 ? 4 + lowZeroBytes(high) : lowZeroBytes(low));
+    if (differing - to >= SHORT_COPY.least) {
+      next = writeCopy(out, writeLiteral(out, next, input, from, to), differing - to);
+      from = differing;
     }
-    tag = next++;
-    repeated = 0;
+    to = at + (high === 0 ? 4 - (Math.clz32(low) >> 3) : STRIDE - (Math.clz32(high) >> 3));
   }
-  if (next === tag + 1) return out.subarray(0, tag);
-  out[tag] = (next - tag - 2) << 2;
-  return out.subarray(0, next);
+  next = writeCopy(out, writeLiteral(out, next, input, from, to), at - to);
+  return out.subarray(0, writeLiteral(out, next, input, at, length));
+}
+
+function lowZeroBytes(word: number): number {
+  return (31 - Math.clz32(word & -word)) >> 3;
+}
+
+/** These two write at `next`, and give the place after what they wrote. */
+function writeLiteral(out: Uint8Array, next: number, input: Uint8Array, from: number, to: number): number {
+  const length = to - from;
+  if (length > SHORT_LITERAL) {
+    out[next++] = LONG_LITERAL_TAG;
+    for (let bit = 0; bit < 32; bit += 8) out[next++] = (length - 1) >>> bit;
+    out.set(input.subarray(from, to), next);
+    return next + length;
+  }
+  if (length > 0) out[next++] = (length - 1) << 2;
+  for (let at = from; at < to; at++) out[next++] = input[at]!;
+  return next;
+}
+
+function writeCopy(out: Uint8Array, next: number, length: number): number {
+  if (length >= SHORT_COPY.least && length <= SHORT_COPY.most) {
+    out[next++] = ((length - SHORT_COPY.least) << 2) | 1;
+    out[next++] = STRIDE;
+    return next;
+  }
+  for (let left = length; left > 0; left -= LONG_COPY) {
+    out[next++] = ((Math.min(left, LONG_COPY) - 1) << 2) | 2;
+    out[next++] = STRIDE;
+    out[next++] = 0;
+  }
+  return next;
 }

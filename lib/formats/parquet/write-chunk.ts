@@ -1,10 +1,10 @@
 import { ByteWriter } from 'hyparquet-writer';
 import { writePageHeader } from 'hyparquet-writer/src/datapage.js';
 import { snappyCompress } from 'hyparquet-writer/src/snappy.js';
-import { total } from '../../support/collections.js';
 import type { Cell } from '../../values/types.js';
 import { type Dictionary, numberDictionary, textDictionary } from './dictionary.js';
-import { writeHybrid } from './hybrid.js';
+import { writeHybrid, writeRun } from './hybrid.js';
+import { flatLevels, type LevelledRows, listLevels } from './levels.js';
 import type { PlainEncoder } from './plain-values.js';
 import { snappyNumbers } from './snappy-numbers.js';
 import type { ColumnChunk, PageHeader, SchemaElement, Statistics } from './writer-types.js';
@@ -22,80 +22,61 @@ export interface ColumnLayout extends ValueLayout {
   readonly elementsOf?: (cell: Cell) => readonly Cell[];
 }
 
-/** A page's rows as Parquet's levels, and the values that are not null. */
-interface Page {
-  readonly repetitions?: Int32Array;
-  readonly definitions: Int32Array;
-  readonly values: Cell[];
+/** A chunk's pages. Only text and lists, whose rows may be of any length, take more than one. */
+interface Paging {
+  readonly pages: Iterable<LevelledRows>;
+  readonly dictionary?: Dictionary<Uint8Array>;
+  /** The one page's values in the PLAIN encoding, if they have been encoded already. */
+  readonly plain?: Uint8Array;
+  readonly statistics?: Statistics;
 }
 
-const PAGE_ROWS = 32_768;
 const PAGE_TEXT = 1 << 20;
+
+/** Each page is put together here, and then compressed into the file. */
+const body = new ByteWriter();
 
 /** Appends one column of one row group as Snappy version 1 pages. `out.offset` must be the place in the file. */
 export function writeChunk(out: ByteWriter, column: ColumnLayout, cells: readonly Cell[]): ColumnChunk {
   const start = out.offset;
+  const { type } = column.element;
+  const { pages, dictionary, plain, statistics } = pagingOf(column, cells);
+  const encoding = dictionary ? 'PLAIN_DICTIONARY' : 'PLAIN';
+
   let uncompressedSize = 0;
-  const writePage = (
-    header: Pick<PageHeader, 'type'> & Partial<PageHeader>,
-    body: Uint8Array,
-    isText: boolean,
-  ): void => {
-    const compressed = isText ? snappyCompress(body) : snappyNumbers(body);
+  // `plainFrom` is where the values in the PLAIN encoding start. Levels and indices are as short as they get.
+  const writePage = (header: PageHeader, bytes: Uint8Array, plainFrom: number): void => {
+    const isText = type === 'BYTE_ARRAY' && plainFrom < bytes.length;
+    const compressed = isText ? snappyCompress(bytes) : snappyNumbers(bytes, plainFrom);
     const headerStart = out.offset;
-    writePageHeader(out, {
-      ...header,
-      uncompressed_page_size: body.length,
-      compressed_page_size: compressed.length,
-    });
-    uncompressedSize += out.offset - headerStart + body.length;
+    header.uncompressed_page_size = bytes.length;
+    header.compressed_page_size = compressed.length;
+    writePageHeader(out, header);
+    uncompressedSize += out.offset - headerStart + bytes.length;
     out.appendBytes(compressed);
   };
-
-  const { elementsOf, element } = column;
-  const holdsText = element.type === 'BYTE_ARRAY';
-  const pages = pageSlices(cells, holdsText || !!elementsOf).map((rows) =>
-    elementsOf ? listPage(rows, elementsOf) : flatPage(rows),
-  );
-  const dictionary = dictionaryOf(column, pages);
-  const encoding = dictionary ? 'PLAIN_DICTIONARY' : 'PLAIN';
-  if (dictionary) {
-    writePage(
-      {
-        type: 'DICTIONARY_PAGE',
-        dictionary_page_header: { num_values: dictionary.size, encoding },
-      },
-      dictionary.entries,
-      holdsText,
-    );
-  }
+  if (dictionary) writePage(dictionaryHeader(dictionary.size), dictionary.entries, 0);
 
   const dataStart = out.offset;
   let count = 0;
-  for (const [at, { repetitions, definitions, values }] of pages.entries()) {
-    const body = new ByteWriter();
-    if (repetitions) writeLevels(body, repetitions, 1);
-    writeLevels(body, definitions, repetitions ? 2 : 1);
+  for (const page of pages) {
+    body.offset = body.index = 0;
+    writeLevels(page);
     if (dictionary) {
       const width = Math.max(1, 32 - Math.clz32(dictionary.size - 1));
       body.appendUint8(width);
-      writeHybrid(body, dictionary.indices[at]!, width);
-    } else {
-      body.appendBytes(column.plain(values));
+      writeHybrid(body, dictionary.indices, width);
     }
-    const levels = { definition_level_encoding: 'RLE', repetition_level_encoding: 'RLE' } as const;
-    writePage(
-      { type: 'DATA_PAGE', data_page_header: { num_values: definitions.length, encoding, ...levels } },
-      body.getBytes(),
-      holdsText && !dictionary,
-    );
-    count += definitions.length;
+    const plainFrom = body.offset;
+    if (!dictionary) body.appendBytes(plain ?? column.plain(page.values));
+    writePage(dataHeader(page.count, encoding), body.getBytes(), plainFrom);
+    count += page.count;
   }
 
   return {
     file_offset: BigInt(start),
     meta_data: {
-      type: element.type,
+      type,
       encodings: [encoding, 'RLE'],
       path_in_schema: [...column.path],
       codec: 'SNAPPY',
@@ -104,99 +85,90 @@ export function writeChunk(out: ByteWriter, column: ColumnLayout, cells: readonl
       total_compressed_size: BigInt(out.offset - start),
       data_page_offset: BigInt(dataStart),
       dictionary_page_offset: dictionary && BigInt(start),
-      statistics: element.type === 'INT64' && !elementsOf ? integerRange(pages, dictionary) : undefined,
+      statistics,
     },
   };
 }
 
-function pageSlices(cells: readonly Cell[], areText: boolean): Cell[][] {
-  const slices = [];
-  for (let start = 0, end; start < cells.length; start = end) {
-    const limit = Math.min(start + PAGE_ROWS, cells.length);
-    end = areText ? textPageEnd(cells, start, limit) : limit;
-    slices.push(cells.slice(start, end));
+function pagingOf({ element: { type }, plain, elementsOf }: ColumnLayout, cells: readonly Cell[]): Paging {
+  if (elementsOf) return { pages: textPages(cells, (rows) => listLevels(rows, elementsOf)) };
+  const whole = flatLevels(cells);
+  const { count, values } = whole;
+  if (type === 'BYTE_ARRAY' && values.length > 0) {
+    const texts = textDictionary(values);
+    return texts
+      ? { pages: [whole], dictionary: { ...texts, entries: plain(texts.entries) } }
+      : { pages: textPages(cells, flatLevels) };
   }
-  return slices;
+  if (type !== 'INT64' && type !== 'DOUBLE') return { pages: [whole] };
+  const bytes = plain(values);
+  const dictionary = numberDictionary(bytes);
+  const statistics =
+    type === 'INT64' ? integerRange(dictionary?.entries ?? bytes, count - values.length) : undefined;
+  return { pages: [whole], dictionary, plain: bytes, statistics };
 }
 
-function textPageEnd(cells: readonly Cell[], start: number, limit: number): number {
-  let end = start;
-  for (let text = 0; end < limit && text < PAGE_TEXT; end++) {
-    const cell = cells[end];
-    if (typeof cell === 'string') text += cell.length;
-  }
-  return end;
-}
-
-/** Takes the nulls out of `cells`. */
-function flatPage(cells: Cell[]): Page {
-  const definitions = new Int32Array(cells.length);
-  if (!cells.includes(null)) return { definitions: definitions.fill(1), values: cells };
-  let present = 0;
-  for (let at = 0; at < cells.length; at++) {
-    if (cells[at] === null) continue;
-    definitions[at] = 1;
-    cells[present++] = cells[at]!;
-  }
-  cells.length = present;
-  return { definitions, values: cells };
-}
-
-/** Definition levels: 0 is a null list, 1 an empty one, 2 a null element and 3 a value. */
-function listPage(cells: readonly Cell[], elementsOf: (cell: Cell) => readonly Cell[]): Page {
-  const page = { repetitions: [] as number[], definitions: [] as number[], values: [] as Cell[] };
-  for (const cell of cells) {
-    const elements = cell === null ? [] : elementsOf(cell);
-    if (elements.length === 0) {
-      page.repetitions.push(0);
-      page.definitions.push(cell === null ? 0 : 1);
+function* textPages(
+  cells: readonly Cell[],
+  levelsOf: (rows: readonly Cell[]) => LevelledRows,
+): Iterable<LevelledRows> {
+  for (let start = 0, end = 0; start < cells.length; start = end) {
+    for (let text = 0; end < cells.length && text < PAGE_TEXT; end++) {
+      const cell = cells[end];
+      if (typeof cell === 'string') text += cell.length;
     }
-    elements.forEach((element, at) => {
-      page.repetitions.push(at === 0 ? 0 : 1);
-      page.definitions.push(element === null ? 2 : 3);
-      if (element !== null) page.values.push(element);
-    });
+    yield levelsOf(cells.slice(start, end));
   }
+}
+
+function writeLevels({ count, repetitions, definitions, values }: LevelledRows): void {
+  const write = (levels: Int32Array | undefined, width: number): void => {
+    const lengthAt = body.offset;
+    body.appendUint32(0);
+    if (levels) writeHybrid(body, levels, width);
+    else writeRun(body, values.length > 0 ? 1 : 0, count, width);
+    body.view.setUint32(lengthAt, body.offset - lengthAt - 4, true);
+  };
+  if (repetitions) write(repetitions, 1);
+  write(definitions, repetitions ? 2 : 1);
+}
+
+function dictionaryHeader(size: number): PageHeader {
   return {
-    ...page,
-    repetitions: Int32Array.from(page.repetitions),
-    definitions: Int32Array.from(page.definitions),
+    type: 'DICTIONARY_PAGE',
+    uncompressed_page_size: 0,
+    compressed_page_size: 0,
+    dictionary_page_header: { num_values: size, encoding: 'PLAIN_DICTIONARY' },
   };
 }
 
-function writeLevels(body: ByteWriter, levels: Int32Array, width: number): void {
-  const lengthAt = body.offset;
-  body.appendUint32(0);
-  writeHybrid(body, levels, width);
-  body.view.setUint32(lengthAt, body.offset - lengthAt - 4, true);
-}
-
-function dictionaryOf(
-  { element: { type }, plain }: ValueLayout,
-  pages: readonly Page[],
-): Dictionary | undefined {
-  const values = pages.map((page) => page.values);
-  if (type === 'BYTE_ARRAY') return textDictionary(values, plain);
-  return type === 'INT64' || type === 'DOUBLE' ? numberDictionary(values, plain) : undefined;
+function dataHeader(count: number, encoding: 'PLAIN' | 'PLAIN_DICTIONARY'): PageHeader {
+  return {
+    type: 'DATA_PAGE',
+    uncompressed_page_size: 0,
+    compressed_page_size: 0,
+    data_page_header: {
+      num_values: count,
+      encoding,
+      definition_level_encoding: 'RLE',
+      repetition_level_encoding: 'RLE',
+    },
+  };
 }
 
 /** Lets engines skip files by time. Other types get no range: engines disagree about NaN and cut text. */
-function integerRange(pages: readonly Page[], dictionary: Dictionary | undefined): Statistics {
-  const runs = dictionary
-    ? [[...new BigInt64Array(dictionary.entries.buffer, 0, dictionary.size)]]
-    : pages.map(({ values }) => values as (number | bigint)[]);
-  let least = runs.find((run) => run.length > 0)?.[0];
-  const nulls = {
-    null_count: BigInt(total(pages.map(({ definitions, values }) => definitions.length - values.length))),
-  };
-  if (least === undefined) return nulls;
-  let greatest = least;
-  for (const run of runs) {
-    for (let at = 0; at < run.length; at++) {
-      const value = run[at]!;
-      if (value < least) least = value;
-      if (value > greatest) greatest = value;
-    }
+function integerRange({ buffer, byteOffset, length }: Uint8Array, nulls: number): Statistics {
+  if (length === 0) return { null_count: BigInt(nulls) };
+  // Compared by halves, which spares a bigint for each value.
+  const halves = new Int32Array(buffer, byteOffset, length >> 2);
+  const isBelow = (a: number, b: number): boolean =>
+    halves[a + 1] === halves[b + 1] ? halves[a]! >>> 0 < halves[b]! >>> 0 : halves[a + 1]! < halves[b + 1]!;
+  let least = 0;
+  let greatest = 0;
+  for (let at = 2; at < halves.length; at += 2) {
+    if (isBelow(at, least)) least = at;
+    else if (isBelow(greatest, at)) greatest = at;
   }
-  return { min_value: BigInt(least), max_value: BigInt(greatest), ...nulls };
+  const wholes = new BigInt64Array(buffer, byteOffset, length >> 3);
+  return { min_value: wholes[least / 2], max_value: wholes[greatest / 2], null_count: BigInt(nulls) };
 }

@@ -1,11 +1,8 @@
 import pMap from 'p-map';
 import { getDocument, jsonLines, parseDocument } from '../../ports/documents.js';
-import type { ObjectStore } from '../../ports/object-store.js';
+import { type ObjectStore, WORK_PREFIX } from '../../ports/object-store.js';
 import type { WorkflowName } from '../../ports/workflows.js';
 import { shortHash } from '../../support/hash.js';
-
-/** Everything under this prefix is scratch, and expires. */
-export const WORK_PREFIX = 'work/';
 
 const CONCURRENT_READS = 16;
 
