@@ -1,4 +1,5 @@
 import type { ReactNode } from 'react';
+import { total } from '../../../support/collections.js';
 import type { EntityReport } from '../../../training/report.js';
 import { capitalised, counted, number, percent, score, text } from '../format.js';
 import { Card, Facts } from '../parts/page.js';
@@ -85,7 +86,7 @@ function Confusion({
         </thead>
         <tbody>
           {counts.map((row, actual) => {
-            const sum = row.reduce((a, b) => a + b, 0) || 1;
+            const sum = total(row) || 1;
             return (
               <tr key={actual}>
                 <th scope="row">Actual {classes[actual]}</th>

@@ -2,7 +2,7 @@ import { Button, Skeleton } from '@mantine/core';
 import { CircleAlert, Info, TriangleAlert } from 'lucide-react';
 import type { ReactNode } from 'react';
 
-export type Tone = 'good' | 'warn' | 'bad' | 'busy' | 'plain';
+type Tone = 'good' | 'warn' | 'bad' | 'busy' | 'plain';
 
 /** Millrace's messages put commands in backticks. */
 export function Message({ children }: { children: string }): ReactNode {

@@ -1,3 +1,4 @@
+import { isRecord } from '../../../support/collections.js';
 import type { JsonRow } from '../../../values/json-row.js';
 import type { ColumnType, Json } from '../../../values/types.js';
 import type { Form } from '../../catalog.js';
@@ -31,9 +32,7 @@ function valueOf(type: ColumnType, typed: string): Json {
 function parseOthers(others: string): JsonRow | undefined {
   try {
     const value: unknown = JSON.parse(others.trim() || '{}');
-    return typeof value === 'object' && value !== null && !Array.isArray(value)
-      ? (value as JsonRow)
-      : undefined;
+    return isRecord(value) ? (value as JsonRow) : undefined;
   } catch {
     return undefined;
   }

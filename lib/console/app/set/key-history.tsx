@@ -1,6 +1,7 @@
 import { Button, NativeSelect, TextInput } from '@mantine/core';
 import { type ReactNode, useState } from 'react';
 import { CartesianGrid, Line, LineChart, Tooltip, XAxis, YAxis } from 'recharts';
+import { isNumeric } from '../../../values/types.js';
 import type { Entry } from '../../catalog.js';
 import type { SetProfile, TimedRows } from '../../set-values.js';
 import { number, text, time } from '../format.js';
@@ -12,7 +13,6 @@ import { Value } from '../parts/values.js';
 import { COSTLY, useAnswer } from '../server.js';
 
 const SPANS = { 1: '1 day', 7: '7 days', 28: '4 weeks', 168: '24 weeks' };
-const NUMERIC = /^(int|bigint|float|double|decimal\(.*\))$/;
 
 export function KeyHistory({ entry, profile }: { entry: Entry; profile: SetProfile }): ReactNode {
   const { name, kind, columns } = entry;
@@ -73,7 +73,7 @@ export function KeyHistory({ entry, profile }: { entry: Entry; profile: SetProfi
           {(history) => {
             if (history.rows.every((row) => row[feature] === null))
               return <Empty title="No value in this span">Try another key, or a longer span.</Empty>;
-            return NUMERIC.test(columns[feature]!) ? (
+            return isNumeric(columns[feature]!) ? (
               <Chart history={history} feature={feature} />
             ) : (
               <Changes history={history} feature={feature} />
