@@ -2,7 +2,8 @@
 // timing from when the rows are in memory. The threads run this file too, so it is JavaScript.
 import { performance } from 'node:perf_hooks';
 import { isMainThread } from 'node:worker_threads';
-import { BOOSTER_DEFAULTS, fitBooster } from '../../dist/lib/learners/booster.js';
+import { fitBooster } from '../../dist/lib/learners/booster.js';
+import { BOOSTER_DEFAULTS } from '../../dist/lib/learners/booster-options.js';
 
 export default function fit([labels, ...inputs]) {
   const matrix = { rows: labels.length, columns: inputs.map((values) => ({ kind: 'number', values })) };

@@ -17,15 +17,7 @@ export async function train(
   name: string,
   onProgress?: ProgressListener,
 ): Promise<TrainingResult> {
-  findDefinition(backend.project, name, 'model');
-  const { output, work } = await runWorkflow<TrainingOutput>(
-    backend,
-    'training',
-    { model: name },
-    onProgress,
-  );
-  await backend.discard(work.prefix);
-  return resultOf(backend, output);
+  return resultOf(backend, await runTraining<TrainingOutput>(backend, { model: name }, onProgress));
 }
 
 /** Makes the check that a schedule makes, and trains only if `retrainOn` says so. */
@@ -34,16 +26,23 @@ export async function trainIfNeeded(
   name: string,
   onProgress?: ProgressListener,
 ): Promise<TrainingResult | Skipped> {
-  findDefinition(backend.project, name, 'model');
-  const input = { model: name, action: 'check' };
-  const { output, work } = await runWorkflow<TrainingOutput | Skipped>(
+  const output = await runTraining<TrainingOutput | Skipped>(
     backend,
-    'training',
-    input,
+    { model: name, action: 'check' },
     onProgress,
   );
-  await backend.discard(work.prefix);
   return 'train' in output ? output : resultOf(backend, output);
+}
+
+async function runTraining<Output>(
+  backend: Backend,
+  input: { model: string; action?: 'check' },
+  onProgress?: ProgressListener,
+): Promise<Output> {
+  findDefinition(backend.project, input.model, 'model');
+  const { output, work } = await runWorkflow<Output>(backend, 'training', input, onProgress);
+  await backend.discard(work.prefix);
+  return output;
 }
 
 async function resultOf(backend: Backend, output: TrainingOutput): Promise<TrainingResult> {

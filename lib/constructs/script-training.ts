@@ -12,7 +12,7 @@ import type { Project } from '../definitions/project.js';
 import { definitionsOf } from '../definitions/registry.js';
 import { WORK_PREFIX } from '../ports/object-store.js';
 import { jobNamePrefix, type TrainingJob } from '../ports/training-jobs.js';
-import { trainerOf } from '../training/fit-artifact.js';
+import { trainerOf } from '../training/trainer-settings.js';
 import { allow } from './access.js';
 import { REGISTRIES } from './hosting/registries.js';
 import type { PlatformFunction } from './platform-function.js';

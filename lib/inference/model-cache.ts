@@ -8,7 +8,7 @@ import { type ArtifactRef, type Manifest, readManifest } from '../training/model
 const MAX_CACHED_BYTES = 128 * 2 ** 20;
 const MAX_CACHED_VERSIONS = 100;
 
-export interface LoadedVersion {
+interface LoadedVersion {
   readonly manifest: Manifest;
   readonly entities: ReadonlyMap<string, ArtifactRef>;
 }

@@ -11,7 +11,7 @@ import { className } from '../training/artifact.js';
 import { inputPacker } from '../training/pack-inputs.js';
 import { entityKeyMaker, entityValue } from '../training/entities.js';
 import { changedInputs } from '../training/input-meanings.js';
-import { servingVersion } from '../training/model-registry.js';
+import { notTrained, servingVersion } from '../training/model-registry.js';
 import type { CellRow, Json } from '../values/types.js';
 import type { ModelCache } from './model-cache.js';
 import { servedInputs } from './served-inputs.js';
@@ -42,10 +42,7 @@ export function predictor(ports: StorePorts, cache: ModelCache, model: Model): P
       servingVersion(ports.items, model.name),
       readFeatures(ports, shape.view, rows, now),
     ]);
-    if (!serving)
-      throw new MillraceError(
-        `Model "${model.name}" has not been trained. Run \`millrace train ${model.name}\`.`,
-      );
+    if (!serving) throw notTrained(model.name);
     const { manifest, entities } = await cache.version(serving.key);
     const changed = changesSince(manifest.terms);
     if (changed.length > 0) {

@@ -1,6 +1,6 @@
 import { total } from '../support/collections.js';
-import { MAX_BINS } from './booster-options.js';
 import { storedNumber } from './booster-format.js';
+import { distinctValues } from './distinct-values.js';
 import { cellsOf, type CategoryColumn, type InputColumn, type NumberColumn } from './matrix.js';
 
 /**
@@ -11,6 +11,8 @@ export type Binning =
   | { readonly kind: 'number'; readonly bins: number; readonly cuts: Float64Array }
   | { readonly kind: 'category'; readonly bins: number; readonly codes: readonly number[] };
 
+/** Bins are 16-bit numbers, and one of them is for missing values. */
+const MAX_BINS = 65_535;
 const SAMPLE_ROWS = 200_000;
 const MIN_BIN_ROWS = 3;
 const CATEGORY_COVERAGE = 0.99;
@@ -47,15 +49,16 @@ export function assignBins(column: InputColumn, binning: Binning): Uint16Array {
   return bins;
 }
 
+/** A binary search with no branch on the value, which the processor could not predict. */
 function binOfNumber(value: number, cuts: Float64Array): number {
   if (Number.isNaN(value)) return 0;
-  let low = 0;
-  for (let high = cuts.length; low < high;) {
-    const middle = (low + high) >> 1;
-    if (value > cuts[middle]!) low = middle + 1;
-    else high = middle;
+  let below = 0;
+  for (let bins = cuts.length + 1; bins > 1;) {
+    const half = bins >> 1;
+    below += half & -(value > cuts[below + half - 1]!);
+    bins -= half;
   }
-  return low + 1;
+  return below + 1;
 }
 
 /** The commonest categories: `maxBins` of them, or as many more as it takes to cover 99% of the rows. */
@@ -99,24 +102,6 @@ function numberBins(column: NumberColumn, sample: Int32Array, maxBins: number): 
   const inner = [...new Set(starts)].filter((start) => start > 0 && start < values.length);
   const cuts = Float64Array.from(inner, (start) => cutBetween(values[start - 1]!, values[start]!));
   return { kind: 'number', bins: cuts.length + 2, cuts };
-}
-
-function distinctValues(column: NumberColumn, sample: Int32Array): { values: number[]; counts: number[] } {
-  const sorted = new Float64Array(sample.length);
-  // No finite cut lies between -Infinity and the lowest finite number, so the two count as one.
-  for (let i = 0; i < sample.length; i++) sorted[i] = Math.max(column.values[sample[i]!]!, -Number.MAX_VALUE);
-  sorted.sort();
-
-  const values: number[] = [];
-  const counts: number[] = [];
-  for (let i = 0; i < sorted.length && !Number.isNaN(sorted[i]); i++) {
-    if (i > 0 && sorted[i] === sorted[i - 1]) counts[counts.length - 1]!++;
-    else {
-      values.push(sorted[i]!);
-      counts.push(1);
-    }
-  }
-  return { values, counts };
 }
 
 /**

@@ -1,25 +1,50 @@
 import type { BinnedRows } from './binned-rows.js';
 import { storedNumber } from './booster-format.js';
 import { applyLink } from './link.js';
-import { LogisticLoss, MIN_SHARE } from './logistic-loss.js';
 import { spreadOf, type Targets } from './targets.js';
+import type { TreeMemory } from './tree-memory.js';
+
+/** Keeps the log-odds finite where every label is the same. */
+const MIN_SHARE = 1e-15;
 
 /** A loss as a function of each group's scores so far. A round grows one tree per score, in order. */
-export interface BoostedLoss {
+interface BoostedLoss {
   readonly baseScores: readonly number[];
   /** What one unit of a fitted leaf is in the label's own units. */
   readonly scale: number;
-  /** Brings each group's gradient, hessian and rows up to date in the buffer. */
+  /** Brings each group's gradient, hessian and rows up to date, unless `addToScores` has. */
   differentiate(score: number): void;
   addToScores(groups: Int32Array, step: number, score: number): void;
 }
 
-/** `buffer` has three zeros per group. */
-export function boostedLoss(data: BinnedRows, targets: Targets, buffer: Float64Array): BoostedLoss {
-  if (targets.classes === 0) return squaredLoss(data, targets.values, buffer);
+export function boostedLoss(data: BinnedRows, targets: Targets, memory: TreeMemory): BoostedLoss {
+  if (targets.classes === 0) return squaredLoss(data, targets.values, memory.derivatives);
   return targets.classes === 2
-    ? new LogisticLoss(data, targets.values, buffer)
-    : softmaxLoss(data, targets, buffer);
+    ? logisticLoss(data, targets.values, memory)
+    : softmaxLoss(data, targets, memory.derivatives);
+}
+
+/** Keeps exp(-score). Scaling that takes one exp per leaf, where keeping the score would take one per group. */
+function logisticLoss(
+  { groups, groupOfRow, weights }: BinnedRows,
+  labels: Float64Array,
+  memory: TreeMemory,
+): BoostedLoss {
+  const { derivatives, odds } = memory;
+  let positives = 0;
+  for (let row = 0; row < labels.length; row++) {
+    odds[groupOfRow[row]! * 2 + 1]! += labels[row]!;
+    positives += labels[row]!;
+  }
+  for (let group = 0; group < groups; group++) {
+    odds[group * 2] = 1;
+    derivatives[group * 3 + 2] = weights[group]!;
+  }
+  const share = Math.min(Math.max(positives / labels.length, MIN_SHARE), 1 - MIN_SHARE);
+  const baseScore = storedNumber(Math.log(share / (1 - share)));
+  const addToScores = (members: Int32Array, step: number): void => memory.scaleOdds(members, Math.exp(-step));
+  addToScores(memory.everyGroup(), baseScore);
+  return { baseScores: [baseScore], scale: 1, differentiate: () => undefined, addToScores };
 }
 
 function squaredLoss(
@@ -35,7 +60,7 @@ function squaredLoss(
     scale,
     differentiate: () => undefined,
     addToScores(members, step) {
-      for (const group of members) buffer[group * 3]! += step * weights[group]!;
+      for (let at = 0; at < members.length; at++) buffer[members[at]! * 3]! += step * weights[members[at]!]!;
     },
   };
 }

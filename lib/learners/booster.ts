@@ -1,14 +1,11 @@
 import { binRows } from './binned-rows.js';
 import { type Booster, singleLeaf, storedNumber, type Tree } from './booster-format.js';
 import { boostedLoss } from './booster-losses.js';
-import { checkOptions, type BoosterOptions } from './booster-options.js';
+import type { BoosterOptions } from './booster-options.js';
 import { lossFor } from './link.js';
 import type { Matrix } from './matrix.js';
 import { checkTrainingSet, type Targets } from './targets.js';
 import { TreeGrower } from './tree-grower.js';
-
-export { BOOSTER_DEFAULTS } from './booster-options.js';
-export type { Booster, BoosterOptions };
 
 /**
  * Fits gradient-boosted trees by LightGBM's algorithm. Unlike in LightGBM, a leaf's rows are counted, not
@@ -16,12 +13,11 @@ export type { Booster, BoosterOptions };
  * where zero goes.
  */
 export function fitBooster(matrix: Matrix, targets: Targets, options: BoosterOptions): Booster {
-  checkOptions(options);
   checkTrainingSet(matrix, targets);
 
   const data = binRows(matrix, options.maxBins, options.seed);
   const grower = new TreeGrower(data, options);
-  const loss = boostedLoss(data, targets, grower.derivatives);
+  const loss = boostedLoss(data, targets, grower.memory);
   const trees: Tree[] = [];
   const importance = matrix.columns.map(() => 0);
   for (let round = 0; round < options.trees; round++) {

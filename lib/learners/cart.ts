@@ -4,7 +4,7 @@ import type { Matrix } from './matrix.js';
 import type { Cart } from './predict-cart.js';
 import { checkTrainingSet, type Targets } from './targets.js';
 
-export interface CartOptions {
+interface CartOptions {
   /** 0 sets no limit. */
   readonly maxDepth: number;
   readonly minLeafRows: number;

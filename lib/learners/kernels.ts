@@ -13,6 +13,10 @@ export interface Kernels {
   subtract(from: number, to: number, part: number): void;
   /** Moves the groups whose bin goes left to the front and the others to `scratch`. Gives the lefts' bytes. */
   partition(from: number, to: number, bins: number, goesLeft: number, scratch: number): number;
+  /** Writes 0, 1, 2, … to [from, to). */
+  enumerate(from: number, to: number): void;
+  /** Multiplies the odds of the groups in [from, to) by the double at `factor`, and renews their derivatives. */
+  scaleOdds(from: number, to: number, derivatives: number, states: number, factor: number): void;
 }
 
 /** Node's types leave WebAssembly to the DOM's. */
@@ -30,6 +34,7 @@ const SUMS_BYTES = 24;
 
 const element = (array: Local, index: Code, bytes: number): Code =>
   i32.add(array.get, i32.mul(index, i32.const(bytes)));
+const secondOf = (doubles: Local): Code => i32.add(doubles.get, i32.const(8));
 const rowsOf = (sums: Local): Code => i32.add(sums.get, i32.const(16));
 
 function addColumns(count: number): WasmFunction {
@@ -90,7 +95,38 @@ const partition: WasmFunction = {
   ],
 };
 
-export interface KernelMemory {
+const enumerate: WasmFunction = {
+  params: 2,
+  locals: ['i32'],
+  body: (at, to, group) => [
+    loop(at, to, 4, [i32.store(at.get, group.get), group.set(i32.add(group.get, i32.const(1)))]),
+    at.get,
+  ],
+};
+
+/** A group's state is two doubles: its odds against the positive class, and its rows of that class. */
+const scaleOdds: WasmFunction = {
+  params: 5,
+  locals: ['i32', 'i32', 'f64', 'f64', 'f64', 'f64'],
+  body: (at, to, derivatives, states, factorAt, sums, state, factor, odds, probability, expected) => [
+    factor.set(f64.load(factorAt.get)),
+    loop(at, to, 4, [
+      sums.set(element(derivatives, i32.load(at.get), SUMS_BYTES)),
+      state.set(element(states, i32.load(at.get), 16)),
+      odds.set(f64.mul(f64.load(state.get), factor.get)),
+      // Odds of zero or infinity could never change again, and their product is NaN.
+      odds.set(f64.min(f64.max(odds.get, f64.const(1e-300)), f64.const(1e300))),
+      f64.store(state.get, odds.get),
+      probability.set(f64.div(f64.const(1), f64.add(f64.const(1), odds.get))),
+      expected.set(f64.mul(f64.load(rowsOf(sums)), probability.get)),
+      f64.store(sums.get, f64.sub(expected.get, f64.load(secondOf(state)))),
+      f64.store(secondOf(sums), f64.mul(expected.get, f64.sub(f64.const(1), probability.get))),
+    ]),
+    at.get,
+  ],
+};
+
+interface KernelMemory {
   readonly kernels: Kernels;
   readonly buffer: ArrayBuffer;
 }
@@ -109,7 +145,14 @@ export function kernelMemory(bytes: number): KernelMemory {
 
 function instantiate(bytes: number): KernelMemory {
   module ??= new WebAssembly.Module(
-    assemble({ addOneColumn: addColumns(1), addFourColumns: addColumns(4), subtract, partition }),
+    assemble({
+      addOneColumn: addColumns(1),
+      addFourColumns: addColumns(4),
+      subtract,
+      partition,
+      enumerate,
+      scaleOdds,
+    }),
   );
   const memory = new WebAssembly.Memory({ initial: Math.ceil(bytes / PAGE_BYTES) });
   return { kernels: new WebAssembly.Instance(module, { env: { memory } }).exports, buffer: memory.buffer };

@@ -6,7 +6,7 @@ import { minimise, type Objective } from './minimise.js';
 import type { Linear, LinearTerm } from './predict-linear.js';
 import { checkTrainingSet, outputWidth, spreadOf, type Targets } from './targets.js';
 
-export interface LinearOptions {
+interface LinearOptions {
   /** scikit-learn's `alpha` for ridge, and `1 / C` for logistic regression. Intercepts go free. */
   readonly l2: number;
 }

@@ -1,5 +1,3 @@
-import { checkLabels } from './labels.js';
-
 /** As scikit-learn defines them, with 0 for any ratio that has nothing to divide by. */
 export type ClassificationMetrics = {
   accuracy: number;
@@ -17,7 +15,6 @@ export function classificationMetrics(
   labels: Uint8Array,
   probabilities: Float64Array,
 ): ClassificationMetrics {
-  checkLabels(labels, probabilities.length);
   const confusion: [[number, number], [number, number]] = [
     [0, 0],
     [0, 0],
@@ -42,7 +39,6 @@ export function classificationMetrics(
 
 /** The chance that a positive row outranks a negative one, a tie counting half. Null unless both occur. */
 export function auc(labels: Uint8Array, probabilities: Float64Array): number | null {
-  checkLabels(labels, probabilities.length);
   const sorted = new Float64Array(labels.length);
   let boundary = 0;
   for (let row = 0, end = sorted.length; row < labels.length; row++) {

@@ -6,7 +6,7 @@ import { binSums, type Sums } from './histogram.js';
 import { findSplit, type Split } from './split-finder.js';
 import { TreeMemory } from './tree-memory.js';
 
-export interface GrownTree {
+interface GrownTree {
   readonly tree: Tree;
   /** The gain of each of the tree's splits. */
   readonly gains: readonly number[];
@@ -28,7 +28,8 @@ interface Leaf {
 
 /** Fits trees to derivatives, whatever loss they come from, always splitting the leaf that gains most. */
 export class TreeGrower {
-  private readonly memory: TreeMemory;
+  /** The loss must put each group's derivatives here before a tree is grown. */
+  readonly memory: TreeMemory;
 
   constructor(
     private readonly data: BinnedRows,
@@ -37,11 +38,6 @@ export class TreeGrower {
     // A leaf holds a histogram only if it has the groups and rows to split. One more is filled during a split.
     const splittable = Math.min(data.groups, data.groupOfRow.length / options.minLeafRows) / 2;
     this.memory = new TreeMemory(data, Math.min(options.leaves, Math.ceil(splittable)) + 1);
-  }
-
-  /** Where the loss must put each group's gradient, hessian and rows before a tree is grown. */
-  get derivatives(): Float64Array {
-    return this.memory.derivatives;
   }
 
   /** Gives nothing if no split helps. */
@@ -101,8 +97,7 @@ export class TreeGrower {
   }
 
   private root(): Leaf {
-    const { order } = this.memory;
-    for (let group = 0; group < order.length; group++) order[group] = group;
+    const order = this.memory.everyGroup();
     const histogram = this.memory.histogramOf(order);
     // Each row is in exactly one bin of the first column.
     const sums = { gradient: 0, hessian: 0, rows: 0 };

@@ -8,10 +8,13 @@ export class TreeMemory {
   readonly offsets: Int32Array;
   /** Each group's gradient, hessian and rows: all zero at first. */
   readonly derivatives: Float64Array;
-  /** Every group, arranged so that each leaf's are side by side and ascending. */
-  readonly order: Int32Array;
+  /** For two classes: each group's odds against the second, and its rows of that class. All zero at first. */
+  readonly odds: Float64Array;
   /** Histograms that no leaf holds. */
   readonly spare: Float64Array[];
+  /** Every group, arranged so that each leaf's are side by side and ascending. */
+  private readonly order: Int32Array;
+  private readonly factor: Float64Array;
   private readonly scratch: Int32Array;
   private readonly goesLeft: Uint8Array;
   private readonly bins: readonly number[];
@@ -26,7 +29,7 @@ export class TreeMemory {
     const histogramLength = 2 * Math.ceil(this.offsets.at(-1)! / 2);
     const mostBins = binnings.reduce((most, binning) => Math.max(most, binning.bins), 0);
     const { kernels, buffer } = kernelMemory(
-      8 * histograms * histogramLength + (24 + 4 + 4 + 2 * bins.length) * groups + mostBins,
+      8 * histograms * histogramLength + (24 + 16 + 4 + 4 + 2 * bins.length) * groups + 8 + mostBins,
     );
     this.kernels = kernels;
 
@@ -42,6 +45,8 @@ export class TreeMemory {
     };
     this.spare = Array.from({ length: histograms }, () => take(Float64Array, histogramLength));
     this.derivatives = take(Float64Array, 3 * groups).fill(0);
+    this.odds = take(Float64Array, 2 * groups).fill(0);
+    this.factor = take(Float64Array, 1);
     this.order = take(Int32Array, groups);
     this.scratch = take(Int32Array, groups);
     this.bins = bins.map((column) => {
@@ -50,6 +55,20 @@ export class TreeMemory {
       return copy.byteOffset;
     });
     this.goesLeft = take(Uint8Array, mostBins);
+  }
+
+  /** All of `order`, ascending. */
+  everyGroup(): Int32Array {
+    const { order } = this;
+    this.kernels.enumerate(order.byteOffset, order.byteOffset + order.byteLength);
+    return order;
+  }
+
+  /** Multiplies the odds of a part of `order`, and gives it the log loss's derivatives at the new ones. */
+  scaleOdds({ byteOffset: from, byteLength }: Int32Array, by: number): void {
+    const { kernels, derivatives, odds, factor } = this;
+    factor[0] = by;
+    kernels.scaleOdds(from, from + byteLength, derivatives.byteOffset, odds.byteOffset, factor.byteOffset);
   }
 
   /** Sums by bin the derivatives of a part of `order`, in a spare histogram. */

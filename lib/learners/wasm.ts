@@ -48,7 +48,17 @@ export const i32 = {
   load16: access(0x2f),
   store: access(0x36),
 };
-export const f64 = { add: instruction(0xa0), load: access(0x2b), store: access(0x39) };
+export const f64 = {
+  const: (value: number): Code => [0x44, ...new Uint8Array(Float64Array.of(value).buffer)],
+  add: instruction(0xa0),
+  sub: instruction(0xa1),
+  mul: instruction(0xa2),
+  div: instruction(0xa3),
+  min: instruction(0xa4),
+  max: instruction(0xa5),
+  load: access(0x2b),
+  store: access(0x39),
+};
 export const f64x2 = {
   add: instruction(0xfd, 0xf0, 1),
   sub: instruction(0xfd, 0xf1, 1),

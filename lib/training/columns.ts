@@ -1,6 +1,9 @@
 import { total } from '../support/collections.js';
 import type { Cell, ColumnType } from '../values/types.js';
 
+/** Multiples of it spread evenly, and fall in step with no period that the rows may have. */
+export const GOLDEN_RATIO = (Math.sqrt(5) - 1) / 2;
+
 /** NaN stands for null. */
 export interface Numbers {
   readonly kind: 'numbers';
@@ -30,19 +33,23 @@ export function packTexts(cells: readonly Cell[]): Texts {
   const codes = new Int32Array(cells.length);
   for (let row = 0; row < cells.length; row++) {
     const cell = cells[row] ?? null;
-    if (cell !== null && !places.has(cell)) places.set(cell, places.size);
-    codes[row] = places.get(cell) ?? -1;
+    codes[row] = cell === null ? -1 : placeIn(places, cell);
   }
   return { kind: 'texts', codes, dictionary: [...places.keys()].map(String) };
+}
+
+/** A new value takes the next place. */
+function placeIn<Value>(places: Map<Value, number>, value: Value): number {
+  return places.get(value) ?? places.set(value, places.size).size - 1;
 }
 
 /** The columns' codes, end to end, as places in `dictionary`; -1 for text that is not in it. */
 export function recode(columns: readonly Texts[], dictionary: ReadonlyMap<string, number>): Int32Array {
   const recoded = new Int32Array(total(columns.map(({ codes }) => codes.length)));
   let at = 0;
-  for (const column of columns) {
-    const places = column.dictionary.map((text) => dictionary.get(text) ?? -1);
-    for (const code of column.codes) recoded[at++] = code < 0 ? -1 : (places[code] as number);
+  for (const { codes, dictionary: own } of columns) {
+    const places = own.map((text) => dictionary.get(text) ?? -1);
+    for (let row = 0; row < codes.length; row++) recoded[at++] = codes[row]! < 0 ? -1 : places[codes[row]!]!;
   }
   return recoded;
 }
@@ -63,9 +70,31 @@ export function joinNumbers(parts: readonly Float64Array[]): Float64Array {
 }
 
 /** Only the rows listed. The dictionary shrinks to what they use. */
-export function takeColumn<C extends Column>(column: C, rows: readonly number[]): C {
-  if (column.kind === 'numbers') {
-    return { kind: 'numbers', values: Float64Array.from(rows, (row) => column.values[row] as number) } as C;
+export function takeColumn(column: Column, rows: readonly number[]): Column {
+  return column.kind === 'numbers' ? takeNumbers(column, rows) : takeTexts(column, rows);
+}
+
+function takeNumbers({ values }: Numbers, rows: readonly number[]): Numbers {
+  const taken = new Float64Array(rows.length);
+  for (let at = 0; at < rows.length; at++) taken[at] = values[rows[at]!]!;
+  return { kind: 'numbers', values: taken };
+}
+
+function takeTexts({ codes, dictionary }: Texts, rows: readonly number[]): Texts {
+  const places = new Map<number, number>();
+  const taken = new Int32Array(rows.length);
+  for (let at = 0; at < rows.length; at++) {
+    const code = codes[rows[at]!]!;
+    taken[at] = code < 0 ? -1 : placeIn(places, code);
   }
-  return packTexts(rows.map((row) => column.dictionary[column.codes[row] as number] ?? null)) as C;
+  return { kind: 'texts', codes: taken, dictionary: [...places.keys()].map((code) => dictionary[code]!) };
+}
+
+export function bytesOf({ buffer, byteOffset, byteLength }: Float64Array | Int32Array): Uint8Array {
+  return new Uint8Array(buffer, byteOffset, byteLength);
+}
+
+/** A copy, because a typed array must start on a multiple of its element's size. */
+export function alignedBuffer(bytes: Uint8Array): ArrayBuffer {
+  return new Uint8Array(bytes).buffer;
 }

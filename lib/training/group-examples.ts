@@ -6,19 +6,17 @@ import { positionInFile } from '../features/row-number.js';
 import type { ObjectStore } from '../ports/object-store.js';
 import { getOrAdd } from '../support/collections.js';
 import { columnOf } from '../values/table.js';
-import type { Cell } from '../values/types.js';
+import type { Cell, Schema, Table } from '../values/types.js';
 import { type Column, packColumn, packTexts } from './columns.js';
 import { entityKeyMaker } from './entities.js';
-import { encodeBlock, type ExampleBlock } from './example-blocks.js';
+import { encodeBlock, type ExampleBlock, type Side, SIDES, takeBlock } from './example-blocks.js';
 import { MAX_CLASSES } from './labels.js';
 import { type Sketch, sketchOf } from './monitoring/sketch.js';
 import { inputPacker } from './pack-inputs.js';
 import { exampleColumns } from './stage-examples.js';
 
-export type Side = 'train' | 'test';
-
 /** Where one entity's rows of one side lie in a file, and up to two of their labels. */
-export type BlockEntry = readonly [
+type BlockEntry = readonly [
   entity: string,
   rows: number,
   start: number,
@@ -49,39 +47,25 @@ export async function groupExamples(
 ): Promise<GroupedExamples> {
   const shape = shapeOf(model);
   const pack = inputPacker(shape.view);
-  const keyOf = entityKeyMaker(shape.per);
   const regresses = declaredTask(model, shape.labelType) === 'regression';
   const tally = problemTally();
   const blocks: Record<Side, Map<string, ExampleBlock[]>> = { train: new Map(), test: new Map() };
 
   for await (const { table, failures } of assemble(objects, shape.view, exampleColumns(shape), assembly)) {
-    const per = Object.keys(shape.per).map((column) => columnOf(table, column));
-    const members: Record<Side, Map<string, number[]>> = { train: new Map(), test: new Map() };
-    columnOf(table, '_mr_test').forEach((isTest, row) => {
-      if (failures.has(row)) {
-        const position = positionInFile(columnOf(table, '_mr_row')[row] as number);
-        const source = (isTest && exampleSources(model)[1]) || model.examples;
-        tally.add(`"${source.name}", row ${position + 1}: ${failures.get(row)}`);
-        return;
-      }
-      const entity = keyOf(per.map((cells) => cells[row] ?? null));
-      getOrAdd(members[isTest ? 'test' : 'train'], entity, () => []).push(row);
-    });
-
-    for (const side of ['train', 'test'] as const) {
-      for (const [entity, rows] of members[side]) {
-        const take = (name: string): Cell[] => {
-          const cells = columnOf(table, name);
-          return rows.map((row) => cells[row] ?? null);
-        };
-        const columns = Object.entries(shape.inputs).map(([name, type]) => pack(name, type, take(name)));
-        getOrAdd(blocks[side], entity, () => []).push({
-          entity,
-          rows: rows.length,
-          labels: regresses ? packColumn('double', take('_mr_label')) : packTexts(take('_mr_label')),
-          columns,
-        });
-      }
+    for (const [row, reason] of [...failures].sort(([a], [b]) => a - b)) {
+      const position = positionInFile(columnOf(table, '_mr_row')[row] as number);
+      const source = (columnOf(table, '_mr_test')[row] && exampleSources(model)[1]) || model.examples;
+      tally.add(`"${source.name}", row ${position + 1}: ${reason}`);
+    }
+    const labels = columnOf(table, '_mr_label');
+    const whole = {
+      rows: table.length,
+      labels: regresses ? packColumn('double', labels) : packTexts(labels),
+      columns: Object.entries(shape.inputs).map(([name, type]) => pack(name, type, columnOf(table, name))),
+    };
+    for (const [entity, members] of membersByEntity(table, shape.per, failures)) {
+      for (const side of SIDES.filter((one) => members[one].length > 0))
+        getOrAdd(blocks[side], entity, () => []).push(takeBlock({ ...whole, entity }, members[side]));
     }
   }
 
@@ -96,6 +80,37 @@ export async function groupExamples(
     sketches,
     problems: tally.problems(),
   };
+}
+
+type Members = Record<Side, number[]>;
+
+/** A level for each `per` column, so that a key is spelled out once for all the rows that have it. */
+interface Branch {
+  branches?: Map<Cell, Branch>;
+  members?: Members;
+}
+
+function membersByEntity(
+  table: Table,
+  per: Schema,
+  leftOut: ReadonlyMap<number, unknown>,
+): Map<string, Members> {
+  const keyOf = entityKeyMaker(per);
+  const columns = Object.keys(per).map((name) => columnOf(table, name));
+  const isTest = columnOf(table, '_mr_test');
+  const byEntity = new Map<string, Members>();
+  const membersAt = (row: number): Members =>
+    getOrAdd(byEntity, keyOf(columns.map((cells) => cells[row] ?? null)), () => ({ train: [], test: [] }));
+  const root: Branch = {};
+  for (let row = 0; row < table.length; row++) {
+    if (leftOut.size > 0 && leftOut.has(row)) continue;
+    let branch = root;
+    for (const cells of columns)
+      branch = getOrAdd((branch.branches ??= new Map<Cell, Branch>()), cells[row] ?? null, () => ({}));
+    const { train, test } = (branch.members ??= membersAt(row));
+    (isTest[row] ? test : train).push(row);
+  }
+  return byEntity;
 }
 
 /** In order of entity, so that neighbouring entities can be read as one range. */

@@ -1,8 +1,8 @@
 import type { Model } from '../definitions/models.js';
 import { getOrAdd } from '../support/collections.js';
 import { MillraceError, show } from '../support/errors.js';
-import type { BlockRange } from './example-blocks.js';
-import type { GroupedExamples, Side } from './group-examples.js';
+import { type BlockRange, type Side, SIDES } from './example-blocks.js';
+import type { GroupedExamples } from './group-examples.js';
 import { classesOf } from './labels.js';
 import { splitOf } from './splits.js';
 
@@ -15,7 +15,7 @@ export interface Tally {
 
 export function tallyEntities(groups: readonly GroupedExamples[]): Map<string, Tally> {
   const entities = new Map<string, Tally>();
-  for (const side of ['train', 'test'] as const) {
+  for (const side of SIDES) {
     for (const { key, entries } of groups.map((group) => group.files[side])) {
       for (const [entity, rows, start, end, seen] of entries) {
         const tally = getOrAdd(entities, entity, (): Tally => ({

@@ -1,6 +1,7 @@
 import { getDocument, parseDocument, updateDocument } from '../ports/documents.js';
 import type { Item, ItemStore } from '../ports/item-store.js';
 import type { ObjectStore } from '../ports/object-store.js';
+import { MillraceError } from '../support/errors.js';
 import { shortHash } from '../support/hash.js';
 import { checkFormat } from '../support/stored-format.js';
 import type { ColumnType, Json, Schema } from '../values/types.js';
@@ -66,6 +67,10 @@ function decodePointer(item: Item | undefined): Pointer {
 export async function servingVersion(items: ItemStore, model: string): Promise<ArtifactRef | null> {
   const [item] = await items.get([pointerKey(model)]);
   return decodePointer(item).serving;
+}
+
+export function notTrained(model: string): MillraceError {
+  return new MillraceError(`Model "${model}" has not been trained. Run \`millrace train ${model}\`.`);
 }
 
 export async function allocateVersion(items: ItemStore, model: string): Promise<number> {

@@ -3,11 +3,10 @@ import { shapeOf } from '../definitions/views.js';
 import { outputWidth } from '../learners/targets.js';
 import { total } from '../support/collections.js';
 import { NO_ENTITY } from './entities.js';
-import type { BlockRange } from './example-blocks.js';
-import { trainerOf, type TrainerSettings } from './fit-artifact.js';
-import type { Side } from './group-examples.js';
+import type { BlockRange, Side } from './example-blocks.js';
 import type { Tally } from './index-examples.js';
 import type { ArtifactRef, Manifest } from './model-registry.js';
+import { trainerOf, type TrainerSettings } from './trainer-settings.js';
 
 /** Rows times inputs that one model trains on, so that it fits a 3 GB Lambda and its 15 minutes. */
 const MAX_TRAINING_VALUES: Readonly<Record<TrainerSettings['kind'], number>> = {
@@ -45,7 +44,7 @@ export interface FitTask extends Record<Side, readonly BlockRange[]> {
   readonly fits: readonly Fit[];
 }
 
-export interface ExampleIndex {
+interface ExampleIndex {
   /** As text, in order. None for a regression. */
   readonly classes: readonly string[];
   readonly entities: ReadonlyMap<string, Tally>;

@@ -6,12 +6,13 @@ import { MillraceError } from '../support/errors.js';
 import { jsonValue } from '../values/convert-cell.js';
 import { cellParser } from '../values/parse-cell.js';
 import type { Json } from '../values/types.js';
-import { trainerOf } from './fit-artifact.js';
+import type { Side } from './example-blocks.js';
 import { inputMeanings } from './input-meanings.js';
 import { type Manifest, MANIFEST_FORMAT, publishVersion, type Terms } from './model-registry.js';
 import type { InputReference } from './monitoring/reference.js';
 import { countStatuses, reportOn, type RunResults, type TrainingReport } from './report.js';
 import { isUnseen, splitOf } from './splits.js';
+import { trainerOf } from './trainer-settings.js';
 import { RECORD_FORMAT, recordKey, type SideRecord, type VersionRecord } from './versions.js';
 
 export function labelTerms(model: Model): Terms['label'] {
@@ -52,7 +53,7 @@ export interface Publication {
   /** The serving version, where the new models were measured against it. */
   readonly rival?: Manifest;
   readonly previous: number | null;
-  readonly data: Readonly<Record<'train' | 'test', SideRecord>>;
+  readonly data: Readonly<Record<Side, SideRecord>>;
   readonly now: number;
 }
 

@@ -6,13 +6,14 @@ import { total } from '../support/collections.js';
 import { MillraceError } from '../support/errors.js';
 import { type Artifact, scorerOf } from './artifact.js';
 import { entityFileName } from './entities.js';
-import { type ExampleBlock, readBlocks } from './example-blocks.js';
-import { fitArtifact, sampler, trainerOf, trainingSet } from './fit-artifact.js';
+import { type ExampleBlock, readBlocks, sampler, type Side } from './example-blocks.js';
+import { fitArtifact, trainingSet } from './fit-artifact.js';
 import { targetsOf } from './labels.js';
 import type { ArtifactRef } from './model-registry.js';
 import type { Fit, FitTask } from './plan-fits.js';
 import { jobPrefix, scriptedArtifact } from './script-data.js';
 import { metricsOf, type Scores, writeScores } from './test-scores.js';
+import { trainerOf } from './trainer-settings.js';
 
 export interface FitRun {
   readonly version: number;
@@ -45,7 +46,7 @@ export type FitOutcome = { readonly entity: string | null } & (
 export async function blocksByFit(
   objects: ObjectStore,
   task: FitTask,
-  side: 'train' | 'test',
+  side: Side,
 ): Promise<ExampleBlock[][]> {
   const owners = new Map(
     task.fits.map(({ entity, share }) => [

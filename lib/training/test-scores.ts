@@ -2,7 +2,7 @@ import { decode, encode } from '@msgpack/msgpack';
 import { evaluate, type Metrics } from '../learners/evaluate.js';
 import { getObject } from '../ports/documents.js';
 import type { ObjectStore } from '../ports/object-store.js';
-import { joinNumbers } from './columns.js';
+import { alignedBuffer, bytesOf, joinNumbers } from './columns.js';
 
 /** A model's outputs for some test rows of one entity, beside their targets. */
 export interface Scores {
@@ -20,8 +20,6 @@ export function metricsOf(scores: readonly Scores[], classes: number): Metrics |
 type StoredScores = [entity: string, labels: Uint8Array, outputs: Uint8Array][];
 
 export function writeScores(objects: ObjectStore, key: string, scores: readonly Scores[]): Promise<void> {
-  const bytesOf = ({ buffer, byteOffset, byteLength }: Float64Array): Uint8Array =>
-    new Uint8Array(buffer, byteOffset, byteLength);
   const stored: StoredScores = scores.map(({ entity, labels, outputs }) => [
     entity,
     bytesOf(labels),
@@ -31,11 +29,10 @@ export function writeScores(objects: ObjectStore, key: string, scores: readonly 
 }
 
 export async function readScores(objects: ObjectStore, key: string): Promise<Scores[]> {
-  const numbersOf = (bytes: Uint8Array): Float64Array => new Float64Array(new Uint8Array(bytes).buffer);
   const stored = decode(await getObject(objects, key)) as StoredScores;
   return stored.map(([entity, labels, outputs]) => ({
     entity,
-    labels: numbersOf(labels),
-    outputs: numbersOf(outputs),
+    labels: new Float64Array(alignedBuffer(labels)),
+    outputs: new Float64Array(alignedBuffer(outputs)),
   }));
 }

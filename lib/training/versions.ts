@@ -7,7 +7,7 @@ import { MillraceError } from '../support/errors.js';
 import { checkFormat } from '../support/stored-format.js';
 import type { Json } from '../values/types.js';
 import { changedInputs } from './input-meanings.js';
-import { type Manifest, readManifest, servingVersion, switchVersion } from './model-registry.js';
+import { type Manifest, notTrained, readManifest, servingVersion, switchVersion } from './model-registry.js';
 import type { EntityStatus, TrainingReport } from './report.js';
 import type { SplitRecord } from './splits.js';
 
@@ -68,8 +68,7 @@ export async function findVersion(
   wanted?: number,
 ): Promise<{ record: VersionRecord; manifest: Manifest }> {
   const version = wanted ?? (await servingVersion(items, model))?.version;
-  if (version === undefined)
-    throw new MillraceError(`Model "${model}" has not been trained. Run \`millrace train ${model}\`.`);
+  if (version === undefined) throw notTrained(model);
   const body = await objects.get(recordKey(model, version));
   if (!body)
     throw new MillraceError(

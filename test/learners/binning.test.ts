@@ -1,8 +1,10 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
+import { binRows } from '../../lib/learners/binned-rows.js';
 import { assignBins, chooseBins, sampleRows } from '../../lib/learners/binning.js';
+import { distinctValues } from '../../lib/learners/distinct-values.js';
 import { cellsOf, type InputColumn } from '../../lib/learners/matrix.js';
-import { awkwardData, categories, numbers, times } from './matrices.js';
+import { awkwardData, categories, matrixOf, numbers, times } from './matrices.js';
 
 function binned(column: InputColumn, maxBins: number) {
   const binning = chooseBins(column, sampleRows(cellsOf(column).length, 1), maxBins);
@@ -44,4 +46,36 @@ it('samples 200,000 different rows from end to end, by the seed', () => {
   expect(sample.at(-1)).toBeGreaterThan(999_990);
   expect(new Set(sample.map((row) => row % 5)).size).toBe(5);
   expect(sampleRows(1_000_000, 2).slice(0, 50)).not.toEqual(sample.slice(0, 50));
+});
+
+it.each([3, 12])("keeps each row's bins when it merges and rearranges very many, of %i columns", (width) => {
+  const rows = 70_000;
+  const noise = (row: number, column: number) => Math.abs(Math.sin(row * (column + 1.5)) * 1e5) % 1;
+  const columns = times(width, (column) => numbers(times(rows, (row) => noise(row % 60_000, column))));
+  const matrix = matrixOf(...columns);
+  const { groups, bins, binnings, weights, groupOfRow } = binRows(matrix, 255, 1);
+  expect(groups).toBeGreaterThan(50_000);
+  expect(groups).toBeLessThanOrEqual(60_000);
+  columns.forEach((column, index) =>
+    expect(
+      assignBins(column, binnings[index]).every((bin, row) => bin === bins[index][groupOfRow[row]]),
+    ).toBe(true),
+  );
+  const counted = new Int32Array(groups);
+  for (const group of groupOfRow) counted[group]++;
+  expect(counted.every((count, group) => count === weights[group])).toBe(true);
+});
+
+it('counts distinct values as sorting would', () => {
+  const property = fc.property(awkwardData, ({ matrix }) => {
+    for (const column of matrix.columns.filter((one) => one.kind === 'number')) {
+      const { values, counts } = distinctValues(column, sampleRows(matrix.rows, 1));
+      const present = column.values.filter((value) => !Number.isNaN(value));
+      expect(values.flatMap((value, at) => times(counts[at], () => value))).toEqual([
+        ...present.map((value) => Math.max(value, -Number.MAX_VALUE) + 0).sort(),
+      ]);
+      expect(new Set(values).size).toBe(values.length);
+    }
+  });
+  fc.assert(property, { seed: 1, numRuns: 40 });
 });

@@ -187,9 +187,6 @@ describe('what it learns', () => {
 
 it('names what is wrong with its arguments', () => {
   const matrix = matrixOf(numbers([1, 2]));
-  expect(() => fit(matrix, [0, 1], { leaves: 1, l2: NaN })).toThrow(
-    /leaves is 1; make it a whole number, 2 or more.\n.*l2 is NaN/,
-  );
   expect(() => fit(matrix, [0, 2])).toThrow('Row 2 has the label 2');
   expect(() => fit(matrix, [0])).toThrow('1 labels for 2 rows');
   expect(() => fit(matrixOf(numbers([1, 2]), numbers([1])), [0, 1])).toThrow(

@@ -1,5 +1,6 @@
 import fc from 'fast-check';
-import { BOOSTER_DEFAULTS, fitBooster, type BoosterOptions } from '../../lib/learners/booster.js';
+import { fitBooster } from '../../lib/learners/booster.js';
+import { BOOSTER_DEFAULTS, type BoosterOptions } from '../../lib/learners/booster-options.js';
 import { cellsOf, type InputColumn, type Matrix } from '../../lib/learners/matrix.js';
 
 export const numbers = (values: number[]): InputColumn => ({

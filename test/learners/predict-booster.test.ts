@@ -12,7 +12,7 @@ const stored = JSON.parse(`{
   ]
 }`);
 
-it.each([0, 1, 1300])('reads format 1, for %i rows', (rows) => {
+it.each([0, 1, 9000])('reads format 1, for %i rows', (rows) => {
   const cases = [
     [2.5, 7, 0],
     [2.6, 7, 1],
@@ -43,5 +43,10 @@ it('bundles without the code that fits', () => {
     Object.keys(metafile.inputs)
       .filter((path) => path.includes('learners'))
       .sort(),
-  ).toEqual(['lib/learners/link.ts', 'lib/learners/matrix.ts', 'lib/learners/predict-booster.ts']);
+  ).toEqual([
+    'lib/learners/descend-tree.ts',
+    'lib/learners/link.ts',
+    'lib/learners/matrix.ts',
+    'lib/learners/predict-booster.ts',
+  ]);
 });

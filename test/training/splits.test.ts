@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { planFits } from '../../lib/training/plan-fits.js';
-import { sampler } from '../../lib/training/fit-artifact.js';
+import { sampler } from '../../lib/training/example-blocks.js';
 import { sideChooser } from '../../lib/training/splits.js';
 import { salesModel } from './harness.js';
 

@@ -121,7 +121,7 @@ describe('labels', () => {
     const { entities, problems, warnings } = await platform.train(salesModel({ label: 'price' }));
     expect(entities[0].trainRows).toBe(98);
     expect(problems.examples).toEqual([expect.stringMatching(/2.*the label is NaN/)]);
-    expect(warnings).toEqual(['1 examples have a null label and were left out.']);
+    expect(warnings).toEqual(['Left out 1 example with a null label.']);
   });
 
   it.each([

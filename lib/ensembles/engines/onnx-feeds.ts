@@ -1,6 +1,6 @@
 // From rows to an ONNX graph's input tensors.
 import type { InferenceSession, Tensor } from 'onnxruntime-web';
-import type { OnnxSession } from '../../inference/onnx-session.js';
+import type { OnnxSession } from '../../learners/onnx/session.js';
 import { MillraceError, show } from '../../support/errors.js';
 import { userValue } from '../../values/convert-cell.js';
 import type { CellRow, Schema } from '../../values/types.js';

@@ -1,7 +1,7 @@
 import { onnxShape } from '../../definitions/call-graph.js';
 import type { OnnxModel } from '../../definitions/external-models.js';
 import type { Detail } from '../../definitions/model-calls.js';
-import { openOnnxSession } from '../../inference/onnx-session.js';
+import { openOnnxSession } from '../../learners/onnx/session.js';
 import { CallError } from '../../ports/models.js';
 import { chunk, getOrAdd, total } from '../../support/collections.js';
 import { MillraceError, show } from '../../support/errors.js';

@@ -6,8 +6,10 @@ import { planJoin } from '../../features/datasets/plan-join.js';
 import { mergeProblems, type Problems } from '../../features/problems.js';
 import { groupBy, total } from '../../support/collections.js';
 import { MillraceError } from '../../support/errors.js';
+import { counted } from '../../support/wording.js';
+import type { Side } from '../../training/example-blocks.js';
 import { exampleFiles, type ExamplePiece, listingJob } from '../../training/example-source.js';
-import { type GroupedExamples, groupExamples, type Side } from '../../training/group-examples.js';
+import { type GroupedExamples, groupExamples } from '../../training/group-examples.js';
 import { type StagedExamples, stageExamples, type StageTask } from '../../training/stage-examples.js';
 import type { SideRecord } from '../../training/versions.js';
 import { joinSteps, planJoinStages } from './join-steps.js';
@@ -102,7 +104,7 @@ export async function summariseExamples(
     warnings: [
       ...(await work.read<string[]>('warnings')),
       ...(await skippedEventWarnings(work)),
-      ...(unlabelled > 0 ? [`${unlabelled} examples have a null label and were left out.`] : []),
+      ...(unlabelled > 0 ? [`Left out ${counted(unlabelled, 'example')} with a null label.`] : []),
       ...(data.test.rows === 0 ? ['The split left no test rows, so nothing was tested or compared.'] : []),
     ],
   };

@@ -27,8 +27,7 @@ const ML_DOMAIN = 'ai.onnx.ml';
 const ML_OPERATORS = ['LabelEncoder', 'TreeEnsembleRegressor'];
 
 type Data = Float64Array | BigInt64Array | Uint8Array | readonly string[];
-export type Attribute =
-  { int: number } | { ints: number[] } | { strings: readonly string[] } | { tensor: object };
+type Attribute = { int: number } | { ints: number[] } | { strings: readonly string[] } | { tensor: object };
 
 export function tensorOf(data: Data, dims = [data.length]): object {
   if (!ArrayBuffer.isView(data)) return { dims, type: ELEMENT.string, strings: data };

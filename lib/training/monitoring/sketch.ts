@@ -1,13 +1,11 @@
 // A small summary of one input over one part of the training set. Those of all parts make the reference.
 import { total } from '../../support/collections.js';
-import { type Column, joinNumbers, type Numbers, type Texts } from '../columns.js';
+import { type Column, GOLDEN_RATIO, type Numbers, type Texts } from '../columns.js';
 
 const QUANTILES = 200;
 const MAX_SORTED = 20_000;
 const MAX_CATEGORIES = 200;
 const LONGEST_CATEGORY = 200;
-/** Multiples of it spread evenly, and fall in step with no period that the rows may have. */
-const GOLDEN_RATIO = (Math.sqrt(5) - 1) / 2;
 
 export interface Sketch {
   readonly rows: number;
@@ -27,10 +25,13 @@ export function sketchOf(columns: readonly Column[]): Sketch {
 }
 
 function sketchNumbers(columns: readonly Numbers[]): Sketch {
-  const all = joinNumbers(columns.map(({ values }) => values));
-  const present = new Float64Array(all.length);
+  const rows = total(columns.map(({ values }) => values.length));
+  const present = new Float64Array(rows);
   let count = 0;
-  for (const value of all) if (!Number.isNaN(value)) present[count++] = value;
+  for (const { values } of columns) {
+    for (let row = 0; row < values.length; row++)
+      if (!Number.isNaN(values[row])) present[count++] = values[row]!;
+  }
   const sample =
     count <= MAX_SORTED
       ? present.subarray(0, count)
@@ -44,7 +45,7 @@ function sketchNumbers(columns: readonly Numbers[]): Sketch {
     const value = clamped(sample[Math.floor(((point + 0.5) / points) * sample.length)] as number);
     weights.set(value, (weights.get(value) ?? 0) + count / points);
   }
-  return { rows: all.length, nulls: all.length - count, weights: [...weights] };
+  return { rows, nulls: rows - count, weights: [...weights] };
 }
 
 function sketchTexts(columns: readonly Texts[]): Sketch {

@@ -1,1 +1,0 @@
-export { type OnnxSession, openOnnxSession } from '../learners/onnx/session.js';
