@@ -1,9 +1,6 @@
-import { join } from 'node:path';
 import { beforeAll, expect, it } from 'vitest';
-import { exportModel } from '../../lib/client/export-model.js';
 import { run } from '../conformance/engines/processes.js';
-import { awkwardRequests, awkwardSales, EXPORT_CASES } from '../training/awkward-sales.js';
-import { salesModel, trainingPlatform } from '../training/harness.js';
+import { awkwardRequests, EXPORT_CASES, exportAwkward } from '../training/awkward-sales.js';
 import { installPython } from './install-python.js';
 
 const PREDICT = `
@@ -22,22 +19,9 @@ beforeAll(async () => {
 it.each(EXPORT_CASES)(
   "$name on $label gives the served numbers in Python's onnxruntime",
   async ({ options }) => {
-    const platform = trainingPlatform();
-    platform.write('sales.jsonl', awkwardSales);
-    const model = salesModel(options);
-    await platform.train(model);
-    const [{ file }] = await exportModel(platform.backend(model), 'sold', {
-      out: join(platform.folder, 'one.onnx'),
-    });
+    const { file, numbers } = await exportAwkward(options);
     const rows = awkwardRequests.map(({ x, kind }) => [String(x ?? NaN), kind ?? '(null)']);
     const { stdout } = await run([python, '-c', PREDICT, file, JSON.stringify(rows)]);
-
-    const served = await platform.predict(model, awkwardRequests);
-    const numbers = served.flatMap(({ prediction, probabilities }) =>
-      probabilities ? Object.values(probabilities) : [prediction as number],
-    );
-    expect(JSON.parse(stdout)).toEqual(
-      numbers.map((number) => expect.closeTo(number, 5 - Math.log10(1 + Math.abs(number)))),
-    );
+    expect(JSON.parse(stdout)).toEqual(numbers);
   },
 );

@@ -4,7 +4,7 @@ import * as m from 'millrace';
 import { expect, it } from 'vitest';
 import { exportModel } from '../../lib/client/export-model.js';
 import { openOnnxSession } from '../../lib/learners/onnx/session.js';
-import { awkwardRequests, awkwardSales, EXPORT_CASES } from './awkward-sales.js';
+import { awkwardRequests, EXPORT_CASES, exportAwkward } from './awkward-sales.js';
 import { salesModel, salesOf, trainingPlatform } from './harness.js';
 
 const treeless = {
@@ -16,13 +16,7 @@ const treeless = {
 it.each([...EXPORT_CASES, treeless])(
   'exports $name on $label with the answers that are served',
   async ({ options }) => {
-    const platform = trainingPlatform();
-    platform.write('sales.jsonl', awkwardSales);
-    const model = salesModel(options);
-    await platform.train(model);
-    const [{ file }] = await exportModel(platform.backend(model), 'sold', {
-      out: join(platform.folder, 'one.onnx'),
-    });
+    const { file, served, numbers } = await exportAwkward(options);
     const { run, Tensor } = await openOnnxSession('The export', readFileSync(file));
     const shape = [awkwardRequests.length, 1];
     const given = await run({
@@ -36,12 +30,7 @@ it.each([...EXPORT_CASES, treeless])(
       ),
     });
 
-    const served = await platform.predict(model, awkwardRequests);
-    const numbers = served.flatMap(({ prediction, probabilities }) =>
-      probabilities ? Object.values(probabilities) : [prediction as number],
-    );
-    const near = numbers.map((number) => expect.closeTo(number, 5 - Math.log10(1 + Math.abs(number))));
-    expect([...(given.probabilities ?? given.prediction).data]).toEqual(near);
+    expect([...(given.probabilities ?? given.prediction).data]).toEqual(numbers);
     if (given.probabilities)
       expect(given.prediction.data).toEqual(served.map(({ prediction }) => String(prediction)));
   },
