@@ -34,13 +34,13 @@ export function trainingPlatform(
   };
   const cache = modelCache(objects);
   /** `intercept` sees each Task first, and may throw as a Lambda that died would. */
-  function backend(model: m.Model, intercept?: (event: StepEvent) => void) {
+  function backend(model: m.Model, intercept?: (event: StepEvent) => unknown) {
     const project = m.project('test', { include: [model] });
     const workflows = localWorkflows({
       objects,
       concurrency: 4,
       invoke: async (workflow, payload) => {
-        intercept?.(payload as StepEvent);
+        await intercept?.(payload as StepEvent);
         return workflowHandler(workflow, project, ports)(payload as StepEvent);
       },
     });
@@ -58,7 +58,7 @@ export function trainingPlatform(
     backend,
     write: (file: string, rows: readonly object[]) =>
       writeFileSync(join(folder, file), rows.map((row) => JSON.stringify(row)).join('\n')),
-    train: (model: m.Model, intercept?: (event: StepEvent) => void) =>
+    train: (model: m.Model, intercept?: (event: StepEvent) => unknown) =>
       train(backend(model, intercept), model.name),
     predict(model: m.Model, rows: readonly CellRow[]) {
       const nulls = Object.fromEntries(Object.keys(shapeOf(model).given).map((name) => [name, null]));

@@ -1,3 +1,5 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import * as m from 'millrace';
 import { expect, it, vi } from 'vitest';
 import { modelDrift, retraining } from '../../lib/client/drift.js';
@@ -6,10 +8,11 @@ import { trainIfNeeded } from '../../lib/client/train.js';
 import { schedulesOf } from '../../lib/definitions/schedules.js';
 import { DAY, HOUR } from '../../lib/definitions/windows.js';
 import { readRunRecords } from '../../lib/handlers/run-records.js';
+import type { StepEvent } from '../../lib/handlers/workflow.js';
 import { modelCache } from '../../lib/inference/model-cache.js';
 import { predictor } from '../../lib/inference/predict.js';
 import { saveServedInputs } from '../../lib/inference/served-inputs.js';
-import { beginRun } from '../../lib/training/monitoring/retraining.js';
+import { beginRun, obstacleTo, readRetraining } from '../../lib/training/monitoring/retraining.js';
 import { SALES, salesModel, salesOf, trainingPlatform } from './harness.js';
 
 const usual = (rows: number) => salesOf('a', rows).map(({ shop, x, kind }) => ({ shop, x, kind }));
@@ -128,9 +131,33 @@ it('retrains on new examples, again after a failure, and not while another run m
   await expect(later()).rejects.toThrow('two classes');
   write('sales.jsonl', salesOf('a', 1100));
   await beginRun(ports, model, 'killed');
-  expect(await later()).toBe('it is being trained already');
-  time.now += 12 * HOUR;
+  time.now += HOUR - 1;
+  expect(await check()).toBe('it is being trained already');
+  time.now += 1;
   expect(await check()).toBe(2);
+});
+
+it('retrains at once after a run that failed in a task', async () => {
+  const { model, train, check, write, folder } = setUp({ retrainOn: ['data'] });
+  const spoil = (event: StepEvent) => {
+    if ('item' in event) writeFileSync(join(folder, 'sales.jsonl'), 'PAR1 is not how JSON begins');
+  };
+  await expect(train(model, spoil)).rejects.toThrow('sales.jsonl');
+  write('sales.jsonl', salesOf('a', 1000));
+  expect(await check()).toBe(1);
+});
+
+it('holds retraining back for as long as a slow run keeps starting steps and tasks', async () => {
+  const { model, train, time, ports } = setUp({ retrainOn: ['data'] });
+  const began = time.now;
+  const obstacles = new Set();
+  await train(model, async (event) => {
+    if (!('item' in event) || event.item.index > 0) return;
+    time.now += 0.75 * HOUR;
+    obstacles.add(obstacleTo(ports, model, await readRetraining(ports.items, 'sold')));
+  });
+  expect(time.now - began).toBeGreaterThan(2 * HOUR);
+  expect([...obstacles]).toEqual(['it is being trained already']);
 });
 
 it("trains on a table's sample on the laptop", async () => {

@@ -8,7 +8,13 @@ import type { WorkflowPorts } from '../../ports/index.js';
 import { MillraceError } from '../../support/errors.js';
 import { examplesMark } from '../../training/example-source.js';
 import { type DriftReport, measureDrift } from '../../training/monitoring/drift.js';
-import { beginRun, endRun, obstacleTo, readRetraining } from '../../training/monitoring/retraining.js';
+import {
+  beginRun,
+  endRun,
+  obstacleTo,
+  readRetraining,
+  renewRun,
+} from '../../training/monitoring/retraining.js';
 import { runRecorder, taskLog } from '../run-records.js';
 import { parseInput } from './inputs.js';
 import type { Step, StepContext, WorkflowSteps } from './step.js';
@@ -95,26 +101,42 @@ const plan: Step = async (context, raw) => {
   return { train: true };
 };
 
-/** Adds the first step, and has the run's entry removed by the last one, or by one that fails for good. */
-export function withStart(steps: WorkflowSteps['steps']): WorkflowSteps['steps'] {
-  const ending =
-    (name: string, step: Step): Step =>
-    async (context, input) => {
-      const { ports, work } = context;
-      const end = async (mark?: string): Promise<void> => {
-        const model = await work.readIfPresent<string>('model');
-        if (model !== undefined) await endRun(ports.items, model, work.run, mark);
-      };
-      try {
-        const output = await step(context, input);
-        if (name === 'finish') await end((await work.read<{ mark?: string }>('examples-mark')).mark);
-        return output;
-      } catch (error) {
-        if (error instanceof MillraceError) await end();
-        throw error;
-      }
-    };
-  return Object.fromEntries(
-    Object.entries({ ...steps, plan }).map(([name, step]) => [name, ending(name, step)]),
-  );
+/** Adds the first step, and has every step and task keep the run's entry true. */
+export function withStart({ steps, tasks }: WorkflowSteps): WorkflowSteps {
+  const keepingEntry = <Input, Output>(
+    table: Readonly<Record<string, (context: StepContext, input: Input) => Promise<Output>>>,
+  ): typeof table =>
+    Object.fromEntries(
+      Object.entries(table).map(([name, run]) => [
+        name,
+        (context: StepContext, input: Input) => whileEntered(context, name, () => run(context, input)),
+      ]),
+    );
+  return { steps: keepingEntry({ ...steps, plan }), tasks: keepingEntry(tasks) };
+}
+
+async function whileEntered<Output>(
+  { ports, work }: StepContext,
+  name: string,
+  run: () => Promise<Output>,
+): Promise<Output> {
+  // There is no model until the first step has chosen to train.
+  const withModel = async (change: (model: string) => Promise<void>): Promise<void> => {
+    const model = await work.readIfPresent<string>('model');
+    if (model !== undefined) await change(model);
+  };
+  try {
+    await withModel((model) => renewRun(ports, model, work.run));
+    const output = await run();
+    if (name === 'finish') {
+      const { mark } = await work.read<{ mark?: string }>('examples-mark');
+      await withModel((model) => endRun(ports.items, model, work.run, mark));
+    }
+    return output;
+  } catch (error) {
+    // Any other error is retried, and the run outlives a failed fit.
+    if (error instanceof MillraceError && name !== 'fit')
+      await withModel((model) => endRun(ports.items, model, work.run));
+    throw error;
+  }
 }

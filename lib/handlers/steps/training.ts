@@ -202,7 +202,7 @@ const finish: Step = async (context): Promise<TrainingOutput> => {
   };
 };
 
-export const trainingSteps: WorkflowSteps = {
-  steps: withStart({ ...exampleSteps.steps, ...jobSteps.steps, planVersion, planFit, planRefit, finish }),
+export const trainingSteps: WorkflowSteps = withStart({
+  steps: { ...exampleSteps.steps, ...jobSteps.steps, planVersion, planFit, planRefit, finish },
   tasks: { ...exampleSteps.tasks, ...jobSteps.tasks, ...tasks },
-};
+});

@@ -8,18 +8,23 @@ import type { Item, ItemStore } from '../../ports/item-store.js';
 import { checkFormat } from '../../support/stored-format.js';
 
 const FORMAT = 1;
-/** The workflow's own timeout, after which a run that never said it had ended certainly has. */
-const LONGEST_RUN_MS = 12 * HOUR;
+/**
+ * A run that is stopped, or whose Lambda dies, cannot say that it has ended, so one that is silent for this long
+ * counts as over. If it was only held up, two runs overlap, and the later one's version serves.
+ */
+const LONGEST_SILENCE_MS = HOUR;
+/** A run's many tasks write no more often than this between them. */
+const RENEW_AFTER_MS = HOUR / 12;
 const MAX_RUNS = 100;
 
 interface Run {
   readonly run: string;
-  /** Wall time. */
+  /** The wall time of its last sign of life. */
   readonly since: number;
   readonly pid?: number;
 }
 
-export interface RetrainingState {
+interface RetrainingState {
   readonly format: number;
   readonly running: readonly Run[];
   readonly last: { readonly run: string; readonly at: number; readonly reason: string } | null;
@@ -49,7 +54,7 @@ export function cooldownEnd(model: Model, { last }: RetrainingState, now: number
 function liveRuns({ clock, laptop }: WorkflowPorts, { running }: RetrainingState): Run[] {
   return running.filter(
     ({ since, pid }) =>
-      clock.wall() - since < LONGEST_RUN_MS && (pid === undefined || laptop?.isRunning(pid) !== false),
+      clock.wall() - since < LONGEST_SILENCE_MS && (pid === undefined || laptop?.isRunning(pid) !== false),
   );
 }
 
@@ -83,6 +88,17 @@ export async function beginRun(
     };
   });
   return obstacle;
+}
+
+/** Does nothing for a run that has ended. */
+export async function renewRun({ items, clock }: WorkflowPorts, model: string, run: string): Promise<void> {
+  const now = clock.wall();
+  await updateDocument(items, keyOf(model), decode, (state) => ({
+    ...state,
+    running: state.running.map((one) =>
+      one.run === run && now - one.since >= RENEW_AFTER_MS ? { ...one, since: now } : one,
+    ),
+  }));
 }
 
 /** A run that has published says which examples it saw. */
