@@ -55,7 +55,7 @@ function binOfNumber(value: number, cuts: Float64Array): number {
   let below = 0;
   for (let bins = cuts.length + 1; bins > 1;) {
     const half = bins >> 1;
-    below += half & -(value > cuts[below + half - 1]!);
+    below += half * +(value > cuts[below + half - 1]!);
     bins -= half;
   }
   return below + 1;
