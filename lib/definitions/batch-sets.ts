@@ -9,7 +9,7 @@ import {
 } from './described-columns.js';
 import type { Entity } from './entities.js';
 import { defineSet, type HasFeatures, type Selectable } from './feature-sets.js';
-import type { AsSchema, ColumnOf, KeyType, Row } from './rows.js';
+import type { AsSchema, ColumnOf, KeyType, Row, Underscored } from './rows.js';
 import type { BatchSource, SourceRead } from './sources.js';
 import type { Duration } from './windows.js';
 
@@ -28,9 +28,6 @@ type SourceUse = BatchSource | SourceRead;
 type SourceOf<Use> = Use extends { readonly source: infer Source extends BatchSource }
   ? Source
   : Extract<Use, BatchSource>;
-type Underscored<Name extends string> = Name extends `${infer Head}-${infer Tail}`
-  ? `${Head}_${Underscored<Tail>}`
-  : Name;
 type KeyColumn<Source> = Source extends BatchSource ? ColumnOf<Source['schema'], KeyType> : never;
 type TypeIn<Source, Column> = Source extends BatchSource
   ? Source['schema'][Column & keyof Source['schema']]

@@ -1,7 +1,12 @@
 import { isRecord } from '../support/collections.js';
 import { isColumnType } from '../values/types.js';
 
-const DESCRIPTIVE = ['displayName', 'description', 'owner', 'tags', 'columnMetadata', 'entity'];
+/** What a project or a definition may be called. */
+export const NAME = /^[a-z0-9-]{1,40}$/;
+
+export const METADATA = ['displayName', 'description', 'owner', 'tags'];
+
+const DESCRIPTIVE = [...METADATA, 'columnMetadata', 'entity'];
 
 /** What any definition may say about itself. It never changes a result. */
 export interface Metadata {

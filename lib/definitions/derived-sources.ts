@@ -1,7 +1,7 @@
 import { isRecord } from '../support/collections.js';
 import type { Schema } from '../values/types.js';
 import { define, type Metadata } from './definition.js';
-import type { AsSchema, ColumnOf, KeyType, Row, RowFunction } from './rows.js';
+import type { AsSchema, ColumnOf, KeyType, Row, RowFunction, Underscored } from './rows.js';
 import type { StreamSource } from './sources.js';
 import type { Duration } from './windows.js';
 
@@ -65,10 +65,6 @@ export interface StreamJoinOptions<
 }
 
 type Shared<Left extends Schema, Right extends Schema> = ColumnOf<Left, KeyType> & ColumnOf<Right, KeyType>;
-
-type Underscored<Name extends string> = Name extends `${infer Start}-${infer Rest}`
-  ? `${Start}_${Underscored<Rest>}`
-  : Name;
 
 type Joined<Left extends Schema, Right extends Schema, RightName extends string> = AsSchema<
   Left & {

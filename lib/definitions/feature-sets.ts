@@ -20,7 +20,12 @@ type Prefixed<Features extends Schema, Alias extends string> = AsSchema<{
   [Name in keyof Features & string as `${Alias}_${Name}`]: Features[Name];
 }>;
 
-interface Aliasable<Keys extends Schema, Features extends Schema> {
+export interface Selectable<Keys extends Schema, Features extends Schema> {
+  /** Only these features. */
+  pick<const Name extends keyof Features & string>(
+    ...features: Name[]
+  ): SetSelection<Keys, AsSchema<Pick<Features, Name>>> &
+    Pick<Selectable<Keys, AsSchema<Pick<Features, Name>>>, 'as'>;
   /**
    * The set in another role. Its features are named `<alias>_<name>`, and `keys` says which column of the
    * row stands for each of the set's keys.
@@ -29,13 +34,6 @@ interface Aliasable<Keys extends Schema, Features extends Schema> {
     alias: Alias,
     keys?: Names,
   ): SetSelection<Renamed<Keys, Names>, Prefixed<Features, Alias>>;
-}
-
-export interface Selectable<Keys extends Schema, Features extends Schema> extends Aliasable<Keys, Features> {
-  /** Only these features. */
-  pick<const Name extends keyof Features & string>(
-    ...features: Name[]
-  ): SetSelection<Keys, AsSchema<Pick<Features, Name>>> & Aliasable<Keys, AsSchema<Pick<Features, Name>>>;
 }
 
 export interface SetSelection<

@@ -1,8 +1,10 @@
 import { define } from './definition.js';
 import type { Duration } from './windows.js';
 
+// These two are aliases, and not exported, so that a user's declaration spells them out and need not name them.
+
 /** Named as transformers' `generate` names them. */
-export interface GenerationParameters {
+type GenerationParameters = {
   /** @default 64 */
   readonly max_new_tokens?: number;
   readonly min_new_tokens?: number;
@@ -16,14 +18,14 @@ export interface GenerationParameters {
   readonly num_return_sequences?: number;
   readonly repetition_penalty?: number;
   readonly no_repeat_ngram_size?: number;
-}
+};
 
-interface Generation {
+type Generation = {
   /** How many texts to write. */
   readonly count?: number | null;
   /** Laid over the host's own. */
   readonly parameters?: GenerationParameters;
-}
+};
 
 /** Cells may be null, so fields may too. A row that lacks one fails alone. */
 export interface Tasks {

@@ -10,20 +10,27 @@ export { model } from './models.js';
 export { project } from './project.js';
 export { derive, featureService } from './services.js';
 export { batchSource, files, streamSource } from './sources.js';
-export * from './trainers.js';
+export { decisionTree, gradientBoosting, linear, script } from './trainers.js';
 export { bigQuery, glueTable, snowflake } from './warehouses.js';
 
-export type { ColumnType, Schema } from '../values/types.js';
-export type { BatchFeatureSet, TransformContext } from './batch-sets.js';
+// What builders give. Under TypeScript's `declaration`, a file can export only what it is able to name.
+export type { Aggregation } from './aggregations.js';
+export type { BatchFeatureSet } from './batch-sets.js';
 export type { Pipeline, Scoring, TrafficSplit } from './ensembles.js';
 export type { Entity } from './entities.js';
 export type { CustomModel, OnnxModel, RemoteModel } from './external-models.js';
-export type { StreamFeatureSet } from './feature-sets.js';
-export type { GenerationParameters, Host } from './hosts.js';
-export type { Caller, Detail } from './model-calls.js';
+export type { Selectable, SetSelection, StreamFeatureSet } from './feature-sets.js';
+export type { Host } from './hosts.js';
+export type { Detail } from './model-calls.js';
 export type { Model } from './models.js';
 export type { Project } from './project.js';
+export type { Derived, FeatureService } from './services.js';
+export type { BatchSource, Files, SourceRead, StreamSource } from './sources.js';
+export type { Trainer } from './trainers.js';
+export type { WarehouseTable } from './warehouses.js';
+
+// For the parameters of users' own functions.
+export type { ColumnType, Schema } from '../values/types.js';
+export type { TransformContext } from './batch-sets.js';
 export type { Row } from './rows.js';
-export type { FeatureService } from './services.js';
-export type { BatchSource, StreamSource } from './sources.js';
 export type { Duration } from './windows.js';

@@ -28,8 +28,15 @@ export type ColumnOf<S extends Schema, T = ColumnType> = {
   [Name in keyof S & string]: S[Name] extends T ? Name : never;
 }[keyof S & string];
 
-/** Flattens an intersection of schemas into one. */
-export type AsSchema<S> = { readonly [Name in keyof S & string]: Extract<S[Name], ColumnType> };
+/** Flattens an intersection of schemas into one. Through `infer`, users' declarations spell it out and need not name it. */
+export type AsSchema<S> = S extends infer Given
+  ? { readonly [Name in keyof Given & string]: Extract<Given[Name], ColumnType> }
+  : never;
+
+/** What a name goes by in SQL, as `sqlName` gives it. */
+export type Underscored<Name extends string> = Name extends `${infer Head}-${infer Tail}`
+  ? `${Head}_${Underscored<Tail>}`
+  : Name;
 
 /** A user's function once its row type has been checked and forgotten. */
 export type RowFunction = (row: Record<string, unknown>, at: Date) => unknown;

@@ -70,6 +70,12 @@ export interface BatchSource<
   readonly schema: S;
   readonly timestamp?: string;
   readonly arrival?: string;
+  /** The rows since the previous run. `lateBy` reads that much of the past again. */
+  newOnly(options?: { readonly lateBy?: Duration }): SourceRead<BatchSource<S, Name>>;
+  /** The rows of the `window` before the run. The output is a snapshot, stamped with the run's time. */
+  timeFrame(window: Duration): SourceRead<BatchSource<S, Name>>;
+  /** Every row before the run. */
+  fullRead(): SourceRead<BatchSource<S, Name>>;
 }
 
 /** A source, and which of its rows each run of a batch set reads. */
@@ -81,26 +87,17 @@ export interface SourceRead<Of extends BatchSource = BatchSource> {
   readonly lateBy?: Duration;
 }
 
-export interface ReadPolicies<Of extends BatchSource> {
-  /** The rows since the previous run. `lateBy` reads that much of the past again. */
-  newOnly(options?: { readonly lateBy?: Duration }): SourceRead<Of>;
-  /** The rows of the `window` before the run. The output is a snapshot, stamped with the run's time. */
-  timeFrame(window: Duration): SourceRead<Of>;
-  /** Every row before the run. */
-  fullRead(): SourceRead<Of>;
-}
-
 export function batchSource<const S extends Schema, const Name extends string = string>(
   name: Name,
   options: BatchSourceOptions<S>,
-): BatchSource<S, Name> & ReadPolicies<BatchSource<S, Name>> {
-  const policies: ReadPolicies<BatchSource> = {
+): BatchSource<S, Name> {
+  const policies: Pick<BatchSource, 'newOnly' | 'timeFrame' | 'fullRead'> = {
     newOnly: (given) => define('source-read', given, { source, policy: 'new-only' }),
     timeFrame: (window) => define('source-read', { source, policy: 'time-frame', window }),
     fullRead: () => define('source-read', { source, policy: 'full-read' }),
   };
-  const source: BatchSource = define('batch-source', options, policies, { name });
-  return source as never;
+  const source: BatchSource<S, Name> = define('batch-source', options, policies, { name });
+  return source;
 }
 
 export type Source<S extends Schema = Schema> = StreamSource<S> | BatchSource<S>;

@@ -1,7 +1,7 @@
 import { define } from './definition.js';
 
 /** The defaults are LightGBM's. */
-export interface GradientBoostingOptions {
+interface GradientBoostingOptions {
   /** @default 100 */
   readonly trees?: number;
   /** The most leaves in one tree. @default 31 */
@@ -20,7 +20,7 @@ export interface GradientBoostingOptions {
   readonly seed?: number;
 }
 
-export interface DecisionTreeOptions {
+interface DecisionTreeOptions {
   /** 0 sets no limit. @default 0 */
   readonly maxDepth?: number;
   /** The fewest training rows in a leaf. @default 1 */
@@ -29,14 +29,14 @@ export interface DecisionTreeOptions {
   readonly seed?: number;
 }
 
-export interface LinearOptions {
+interface LinearOptions {
   /** The L2 penalty on the weights. @default 1 */
   readonly l2?: number;
   /** Nothing in a linear fit is random, so every seed gives the same model. */
   readonly seed?: number;
 }
 
-export interface ScriptOptions {
+interface ScriptOptions {
   /** A Python file, which reads `$SM_CHANNEL_TRAIN/train.csv` and writes `$SM_MODEL_DIR/model.onnx`. */
   readonly entry: string;
   /** Globs, from the entry's folder, of the files that go with it. @default ['*.py', 'requirements.txt'] */

@@ -99,7 +99,7 @@ it.each([
   [service({ request: { x: { description: 'a' } } }), 'column "x" has the unknown type undefined'],
   [service({ derived: { x: m.derive('int', () => 1, { owner: 1 as never }) } }), 'owner is 1; give text'],
   [model({ retrainOn: 'drift' }), 'retrainOn is "drift"; give a list'],
-  [model({ cooldown: 5 }), 'cooldown is 5'],
+  [model({ cooldown: 5 }), 'cooldown 5 is not a duration'],
   [model({ checkSchedule: 'hourly' }), 'checkSchedule "hourly"'],
   [model({ drift: { window: '90m' } }), 'window is "90m"; give whole hours'],
   [model({ drift: { ignore: ['hour'] } }), 'drift ignores "hour", which is not an input'],

@@ -3,6 +3,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import * as m from 'millrace';
+import type { ScriptTrainer } from '../../lib/definitions/trainers.js';
 import { create } from 'tar';
 import { beforeAll, describe, expect, it, onTestFinished } from 'vitest';
 import { incomeModel } from '../../examples/census/people.js';
@@ -57,7 +58,7 @@ async function platformFor(place: string, model: m.Model, fill: (folder: string)
     return platform;
   }
   const [cwd, file] = [join(folder, 'code'), join(folder, 'code.tar.gz')];
-  const { entry } = model.trainer as m.ScriptTrainer;
+  const { entry } = model.trainer as ScriptTrainer;
   create(
     { cwd, file, gzip: true, sync: true },
     copyScript(folder, { model: model.name, entry, include: ['*.py', '*.txt'] }, cwd),

@@ -1,16 +1,14 @@
 import { isRecord, ownValue } from '../../support/collections.js';
-import { messageOf, show } from '../../support/errors.js';
+import { show } from '../../support/errors.js';
 import { withArticle } from '../../support/wording.js';
-import { cellParser } from '../../values/parse-cell.js';
 import { isColumnType } from '../../values/types.js';
 import { type BatchFeatureSet, batchKeysOf, readsOf, SIZES } from '../batch-sets.js';
-import { crontabProblem } from '../crontab.js';
+import { METADATA } from '../definition.js';
 import { hasKind } from '../kinds.js';
 import type { SourceRead } from '../sources.js';
-import { durationMs } from '../windows.js';
 import { checkEntityOption } from './check-entity.js';
 import { checkColumnMetadata } from './check-metadata.js';
-import { type Checker, isTextList, KEY, METADATA } from './checker.js';
+import { type Checker, isTextList, KEY } from './checker.js';
 
 const OPTIONS = [
   ...['key', 'sources', 'sql', 'transform', 'wholeTable', 'features', 'timestamp'],
@@ -75,35 +73,20 @@ function checkSettings(set: BatchFeatureSet, check: Checker): void {
     'wholeTable is true or false, and goes with a transform.',
   );
   if (timestamp !== undefined) check.columnName(timestamp);
-  if (schedule !== undefined && schedule !== 'manual') {
-    const problem =
-      typeof schedule === 'string' ? crontabProblem(schedule) : `${show(schedule)} is not a crontab line`;
-    check.that(problem === undefined, `schedule ${problem}.`);
-  }
-  try {
-    cellParser('timestamp')(backfillFrom);
-  } catch (error) {
-    check.that(false, `backfillFrom: ${messageOf(error)}`);
-  }
-  checkDuration('ttl', ttl, check);
+  check.schedule('schedule', schedule);
+  if (backfillFrom !== undefined && backfillFrom !== null) check.time('backfillFrom', backfillFrom);
+  check.duration('ttl', ttl);
   check.that(
     size === undefined || Object.hasOwn(SIZES, size),
     `size is ${show(size)}; give ${Object.keys(SIZES).join(', ')}.`,
   );
 }
 
-function checkDuration(option: string, value: unknown, check: Checker): void {
-  check.that(
-    value === undefined || !Number.isNaN(durationMs(value)),
-    `${option} ${show(value)} is not a duration. Give a positive whole number and ms, s, m, h, d or w, as in '7d'.`,
-  );
-}
-
 function checkRead(read: SourceRead, check: Checker): void {
   const { source, policy, window, lateBy } = read;
   check.options(read, ['lateBy'], ['kind', 'source', 'policy', 'window']);
-  checkDuration('lateBy', lateBy, check);
-  if (policy === 'time-frame') checkDuration('the time frame', window ?? null, check);
+  check.duration('lateBy', lateBy);
+  if (policy === 'time-frame') check.duration('the time frame', window ?? null);
   check.that(
     source.timestamp !== undefined || (policy !== 'time-frame' && lateBy === undefined),
     'it has no timestamp, so it is always read whole. Give it one, or use .fullRead().',

@@ -1,11 +1,10 @@
 import { show } from '../../support/errors.js';
 import { withArticle } from '../../support/wording.js';
-import { listOf } from '../definition.js';
+import { listOf, METADATA } from '../definition.js';
 import { type Derivation, declaredSchema, type Join, joinedColumns, SIDES } from '../derived-sources.js';
 import { hasKind } from '../kinds.js';
 import type { StreamSource } from '../sources.js';
-import { durationMs } from '../windows.js';
-import { type Checker, isTextList, KEY, METADATA } from './checker.js';
+import { type Checker, isTextList, KEY } from './checker.js';
 
 export function checkDerivedSource(source: StreamSource, derivation: Derivation, check: Checker): void {
   const options =
@@ -32,9 +31,8 @@ function checkParent(option: string, parent: unknown, check: Checker): boolean {
 
 function checkJoin(join: Join, check: Checker): void {
   const { left, right, on, within, lateBy } = join;
-  for (const [option, value] of Object.entries({ within, ...(lateBy !== undefined && { lateBy }) })) {
-    check.that(durationMs(value) > 0, `${option} is ${show(value)}; give a duration, such as '1h'.`);
-  }
+  check.duration('within', within ?? null);
+  check.duration('lateBy', lateBy);
   if (SIDES.map((side) => checkParent(side, join[side], check)).includes(false)) return;
   for (const parent of new Set([left, right]))
     check.columns('on', on, { name: parent.name, schema: declaredSchema(parent) }, KEY);

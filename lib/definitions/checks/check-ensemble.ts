@@ -3,11 +3,11 @@ import { show } from '../../support/errors.js';
 import { withArticle } from '../../support/wording.js';
 import { isNumeric } from '../../values/types.js';
 import { givenTo, PREDICTOR_KINDS } from '../call-graph.js';
-import { crontabProblem } from '../crontab.js';
+import { METADATA } from '../definition.js';
 import { failuresName, PREDICTION_COLUMNS, SHADOW_VARIANT } from '../ensemble-tables.js';
 import type { Pipeline, Scoring, TrafficSplit } from '../ensembles.js';
 import { hasKind } from '../kinds.js';
-import { type Checker, METADATA } from './checker.js';
+import type { Checker } from './checker.js';
 import { checkRules, DURATION, FLAG, whole } from './option-rules.js';
 
 const OWN = ['kind', 'name'];
@@ -92,7 +92,5 @@ export function checkScoring(scoring: Scoring, check: Checker): void {
     !hasKind(source, 'stream-source') || (schedule ?? chunk) === undefined,
     'a stream is scored as its events arrive. Remove schedule and chunk.',
   );
-  if (schedule === undefined || schedule === 'manual') return;
-  const problem = typeof schedule === 'string' ? crontabProblem(schedule) : 'give a crontab line as text.';
-  check.that(problem === undefined, `schedule ${show(schedule)}: ${problem}`);
+  check.schedule('schedule', schedule);
 }

@@ -2,11 +2,12 @@ import { isRecord } from '../../support/collections.js';
 import { show } from '../../support/errors.js';
 import { withArticle } from '../../support/wording.js';
 import { isColumnType, type Schema } from '../../values/types.js';
+import { METADATA } from '../definition.js';
 import type { Entity } from '../entities.js';
 import { hasKind } from '../kinds.js';
 import type { Definition } from '../project.js';
 import { keysOf, shapeOf } from '../views.js';
-import { type Checker, KEY, METADATA } from './checker.js';
+import { type Checker, KEY } from './checker.js';
 
 export function checkEntity(entity: Entity, check: Checker): void {
   const { key } = entity;

@@ -1,11 +1,21 @@
 import { isRecord } from '../../support/collections.js';
 import { show } from '../../support/errors.js';
 import { onnxShape } from '../call-graph.js';
+import { METADATA } from '../definition.js';
 import type { CustomModel, ExternalModel, OnnxModel, RemoteModel } from '../external-models.js';
 import { hasKind } from '../kinds.js';
 import { checkHost } from './check-host.js';
-import { type Checker, isTextList, METADATA } from './checker.js';
-import { checkRules, DURATION, FUNCTION, listOfText, type Rules, text, whole } from './option-rules.js';
+import { type Checker, isTextList } from './checker.js';
+import {
+  checkGroup,
+  checkRules,
+  DURATION,
+  FUNCTION,
+  listOfText,
+  type Rules,
+  text,
+  whole,
+} from './option-rules.js';
 
 const SAGEMAKER_NAME = text(/^[a-z0-9]([a-z0-9-]{0,61}[a-z0-9])?$/i, 'its name in SageMaker, not its ARN');
 // A wildcard or a policy variable in a prefix would widen the role that reads it.
@@ -81,13 +91,6 @@ function checkOptions(model: ExternalModel, rules: Rules, others: string[], chec
   if (model.kind === 'onnx-model') return;
   if (model.input !== undefined) check.schema('input', model.input);
   checkGroup('images', model.images, IMAGES, check);
-}
-
-function checkGroup(option: string, group: unknown, rules: Rules, check: Checker): void {
-  if (group === undefined) return;
-  if (!check.that(isRecord(group), `${option} is ${show(group)}; give an object.`)) return;
-  check.within(option).options(group as object, Object.keys(rules), []);
-  checkRules(group as object, rules, check.within(option));
 }
 
 export function checkRemoteModel(model: RemoteModel, check: Checker): void {

@@ -1,10 +1,10 @@
 import { isRecord } from '../../support/collections.js';
 import { show } from '../../support/errors.js';
+import { NAME } from '../definition.js';
 import { capacityOf, hostedEndpoints, shareOf } from '../host-endpoints.js';
 import {
   type ContainerHost,
   FRAMEWORKS,
-  type GenerationParameters,
   type Host,
   type HuggingFaceHost,
   isLocalWeights,
@@ -12,7 +12,7 @@ import {
 } from '../hosts.js';
 import { hasKind } from '../kinds.js';
 import type { Checker } from './checker.js';
-import { checkRules, FLAG, type Rules, text, whole } from './option-rules.js';
+import { between, checkGroup, checkRules, FLAG, type Rules, text, whole } from './option-rules.js';
 
 const ENDPOINT_OPTIONS = [
   'instance',
@@ -33,14 +33,10 @@ const HUB_ID = /^\w[\w.-]*(\/\w[\w.-]*)?$/;
 export const ECR_IMAGE =
   /^(\d{12})\.dkr\.ecr\.([a-z0-9-]+)\.amazonaws\.com(?:\.cn)?\/([a-z0-9._/-]+)(?:[:@]\S+)?$/;
 
-const between = (least: number, most: number): Rules[string] => [
-  (value) => typeof value === 'number' && value >= least && value <= most,
-  `a number from ${least} to ${most}`,
-];
 const REVISION = text(/^[\w./-]{1,100}$/, "a short label, such as 'v2'");
 
 // python/serving's request.py holds a call's parameters to the same limits.
-const PARAMETERS: Readonly<Record<keyof GenerationParameters, Rules[string]>> = {
+const PARAMETERS: Readonly<Record<keyof NonNullable<HuggingFaceHost['parameters']>, Rules[string]>> = {
   max_new_tokens: whole(1, 4096),
   min_new_tokens: whole(0, 4096),
   do_sample: FLAG,
@@ -114,20 +110,14 @@ function checkHuggingFace(host: HuggingFaceHost, check: Checker): void {
     host.revision === undefined || HUB_ID.test(weights),
     'revision is for weights on the Hub. Remove it: other weights are reloaded when they change.',
   );
-  checkRules(
-    host,
-    { share: text(/^[a-z0-9-]{1,40}$/, '1 to 40 lower-case letters, digits and hyphens') },
-    check,
-  );
+  checkRules(host, { share: text(NAME, '1 to 40 lower-case letters, digits and hyphens') }, check);
   check.that(
     host.environment?.HF_MODEL_ID === undefined,
     "environment sets HF_MODEL_ID, which would bypass Millrace's handler. Remove it.",
   );
   if (parameters === undefined) return;
   check.that(task === 'caption' || task === 'generate', 'only caption and generate take parameters.');
-  if (!check.that(isRecord(parameters), `parameters is ${show(parameters)}; give an object.`)) return;
-  check.within('parameters').options(parameters, Object.keys(PARAMETERS), []);
-  checkRules(parameters, PARAMETERS, check.within('parameters'));
+  checkGroup('parameters', parameters, PARAMETERS, check);
 }
 
 function checkContainer(host: ContainerHost, check: Checker): void {

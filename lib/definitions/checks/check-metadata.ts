@@ -1,8 +1,8 @@
 import { isRecord } from '../../support/collections.js';
 import { show } from '../../support/errors.js';
-import type { Metadata } from '../definition.js';
+import { type Metadata, METADATA } from '../definition.js';
 import type { HasColumnMetadata } from '../described-columns.js';
-import { type Checker, isTextList, METADATA } from './checker.js';
+import { type Checker, isTextList } from './checker.js';
 
 export function checkMetadata({ displayName, description, owner, tags }: Metadata, check: Checker): void {
   for (const [option, value] of Object.entries({ displayName, description, owner })) {

@@ -1,17 +1,17 @@
 import { isRecord } from '../../support/collections.js';
-import { messageOf, show } from '../../support/errors.js';
+import { show } from '../../support/errors.js';
 import { withArticle } from '../../support/wording.js';
-import { cellParser } from '../../values/parse-cell.js';
 import { elementType, isColumnType, isNumeric } from '../../values/types.js';
-import { crontabProblem } from '../crontab.js';
+import { METADATA } from '../definition.js';
 import { hasKind } from '../kinds.js';
-import { type Model, scheduleOf } from '../models.js';
+import type { Model } from '../models.js';
 import { shapeOf } from '../views.js';
 import { checkEntityOption } from './check-entity.js';
 import { checkIgnoredInputs, checkMonitoring, MONITORING_OPTIONS } from './check-monitoring.js';
 import { checkDerived } from './check-service.js';
-import { checkNumber, checkTrainer, SEED } from './check-trainer.js';
-import { type Checker, KEY, METADATA, SCALAR } from './checker.js';
+import { checkTrainer } from './check-trainer.js';
+import { type Checker, KEY, SCALAR } from './checker.js';
+import { between, checkRules, SEED, whole } from './option-rules.js';
 
 const OPTIONS = [
   'examples',
@@ -31,14 +31,10 @@ export function checkModel(model: Model, check: Checker): void {
   checkEntityOption(model.entity, 'per', model.per, check);
   checkMonitoring(model, check);
   check.optionalFunction('where', model.where);
-  checkNumber('minRows', model.minRows, [0, 1e9, true], check);
+  checkRules(model, { minRows: whole(0, 1e9) }, check);
   if (model.trainer !== undefined) checkTrainer(model.trainer, check);
   checkSplit(model, check);
-  const schedule = scheduleOf(model);
-  if (schedule !== undefined) {
-    const problem = typeof schedule === 'string' ? crontabProblem(schedule) : 'give a crontab line as text.';
-    check.that(problem === undefined, `schedule ${show(schedule)}: ${problem}`);
-  }
+  check.schedule('schedule', model.schedule);
 
   const { examples, inputs, label, per } = model;
   if (typeof label !== 'string' && checkDerived('label', label, check)) {
@@ -115,8 +111,7 @@ function checkSplit({ split, examples }: Model, outer: Checker): void {
   const check = outer.within('split');
   check.options(split, 'fraction' in split ? ['fraction', 'seed'] : kinds);
   if ('fraction' in split) {
-    checkNumber('fraction', split.fraction, [0, 0.99, false], check);
-    checkNumber('seed', split.seed, SEED, check);
+    checkRules(split, { fraction: between(0, 0.99), seed: SEED }, check);
   } else if ('test' in split) {
     if (!check.that(isSource(split.test), 'test must be a source.')) return;
     check.that(split.test !== examples, 'test is the source of the examples too. Give another.');
@@ -127,11 +122,7 @@ function checkSplit({ split, examples }: Model, outer: Checker): void {
         needed: withArticle(needed),
       });
   } else {
-    try {
-      check.that(cellParser('timestamp')(split.at) !== null, `at is ${show(split.at)}; give a time.`);
-    } catch (error) {
-      outer.that(false, `split.at: ${messageOf(error)}`);
-    }
+    outer.time('split.at', split.at);
     outer.that(
       !isSource(examples) || examples.timestamp !== undefined,
       `splitting by date needs a time, but ${show(examples?.name)} names no timestamp column. Split by { fraction: 0.2 }.`,

@@ -1,8 +1,7 @@
 import { groupBy, isRecord } from '../../support/collections.js';
 import { show } from '../../support/errors.js';
 import { withArticle } from '../../support/wording.js';
-import { crontabProblem } from '../crontab.js';
-import type { Metadata } from '../definition.js';
+import { type Metadata, METADATA, NAME } from '../definition.js';
 import { dependenciesOf, isDefinition, KIND_NAMES } from '../kinds.js';
 import type { Definition, ProjectOptions } from '../project.js';
 import { checkBatchSet } from './check-batch-set.js';
@@ -24,9 +23,9 @@ import { checkSharedHosts } from './check-host.js';
 import { checkMetadata } from './check-metadata.js';
 import { checkModel, checkModelInputs } from './check-model.js';
 import { checkService } from './check-service.js';
-import { checkStreamSet } from './check-set.js';
 import { checkBatchSource, checkStreamSource } from './check-source.js';
-import { Checker, METADATA } from './checker.js';
+import { checkStreamSet } from './check-stream-set.js';
+import { Checker } from './checker.js';
 
 interface KindCheck<Defined> {
   readonly alone: (definition: Defined, check: Checker) => void;
@@ -49,8 +48,6 @@ const CHECKS: { readonly [Defined in Definition as Defined['kind']]: KindCheck<D
   split: { alone: checkSplit },
   scoring: { alone: checkScoring, resolved: checkScoringInputs },
 };
-
-const NAME = /^[a-z0-9-]{1,40}$/;
 
 /** Finds all that a project reaches, each definition after those it uses, and every mistake in them. */
 export function checkProject(
@@ -79,14 +76,7 @@ export function checkProject(
   const given: Partial<ProjectOptions> = isRecord(options) ? options : {};
   const include: readonly unknown[] = Array.isArray(given.include) ? given.include : [];
   check.options(given, ['include', 'verify', ...METADATA]);
-  const { verify = 'manual' } = given;
-  const problem =
-    verify === 'manual'
-      ? undefined
-      : typeof verify === 'string'
-        ? crontabProblem(verify)
-        : 'give a crontab line as text.';
-  check.that(problem === undefined, `verify ${show(verify)}: ${problem}`);
+  check.schedule('verify', given.verify);
   checkLabels(name, given, check);
   check.that(include.length > 0, 'include is empty. List its models, services, sets or sources.');
   include.forEach((item, index) => {

@@ -1,13 +1,14 @@
 import { isRecord } from '../../support/collections.js';
 import { show } from '../../support/errors.js';
 import { didYouMean, withArticle } from '../../support/wording.js';
+import { METADATA } from '../definition.js';
 import type { SetSelection } from '../feature-sets.js';
 import { hasKind } from '../kinds.js';
 import type { DerivedData, FeatureService, SetUse } from '../services.js';
 import { keysOf, type Lookup, lookupOf } from '../views.js';
 import { isResolvableBatchSet } from './check-batch-set.js';
 import { checkColumnMetadata, checkMetadata } from './check-metadata.js';
-import { type Checker, METADATA } from './checker.js';
+import type { Checker } from './checker.js';
 
 export function checkService(service: FeatureService, check: Checker): void {
   check.options(service, ['sets', 'request', 'derived', ...METADATA], ['kind', 'name', 'columnMetadata']);

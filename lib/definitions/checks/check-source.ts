@@ -1,11 +1,12 @@
 import { isRecord } from '../../support/collections.js';
 import { show } from '../../support/errors.js';
 import { FILE_OPTION_NAMES, fileOptionProblems } from '../../values/file-options.js';
+import { METADATA } from '../definition.js';
 import { hasKind } from '../kinds.js';
 import type { BatchSource, Files, StreamSource } from '../sources.js';
 import type { WarehouseTable } from '../warehouses.js';
 import { checkDerivedSource } from './check-derived-source.js';
-import { type Checker, KEY, METADATA, type TypeRule } from './checker.js';
+import { type Checker, KEY, type TypeRule } from './checker.js';
 
 const TIME: TypeRule = {
   accepts: (type) => type === 'timestamp' || type === 'date',

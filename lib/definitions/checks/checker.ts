@@ -1,7 +1,10 @@
 import { isRecord, ownValue } from '../../support/collections.js';
-import { show } from '../../support/errors.js';
+import { messageOf, show } from '../../support/errors.js';
 import { didYouMean, withArticle } from '../../support/wording.js';
+import { cellParser } from '../../values/parse-cell.js';
 import { type ColumnType, elementType, isColumnType, isFloating, TYPE_LIST } from '../../values/types.js';
+import { crontabProblem } from '../crontab.js';
+import { durationMs } from '../windows.js';
 
 const MAX_COLUMN_LENGTH = 128;
 
@@ -55,6 +58,30 @@ export class Checker {
     );
   }
 
+  /** A crontab line or 'manual', if it is given. */
+  schedule(option: string, value: unknown): void {
+    if (value === undefined || value === 'manual') return;
+    const problem =
+      typeof value === 'string' ? crontabProblem(value) : `is ${show(value)}; give a crontab line as text`;
+    this.that(problem === undefined, `${option} ${problem}.`);
+  }
+
+  /** True too if it is not given. */
+  duration(option: string, value: unknown): boolean {
+    return this.that(
+      value === undefined || durationMs(value) > 0,
+      `${option} ${show(value)} is not a duration. Give a positive whole number and ms, s, m, h, d or w, as in '4h'.`,
+    );
+  }
+
+  time(option: string, value: unknown): void {
+    try {
+      this.that(cellParser('timestamp')(value) !== null, `${option} is ${show(value)}; give a time.`);
+    } catch (error) {
+      this.that(false, `${option}: ${messageOf(error)}`);
+    }
+  }
+
   columnName(name: unknown): boolean {
     if (typeof name !== 'string' || !/^\w+$/.test(name) || name.length > MAX_COLUMN_LENGTH) {
       return this.that(
@@ -98,27 +125,26 @@ export class Checker {
     );
   }
 
-  /** Gives the column's type if `name` is a column of the source that the rule accepts. */
+  /** `name` must be a column of the source that the rule accepts. */
   column(
     option: string,
     name: unknown,
     source: { readonly name: string; readonly schema: unknown },
     rule: TypeRule,
-  ): ColumnType | undefined {
+  ): void {
     // A broken schema or type is reported where it is defined.
-    if (!isRecord(source.schema)) return undefined;
+    if (!isRecord(source.schema)) return;
     const type = typeof name === 'string' ? ownValue(source.schema, name) : undefined;
     this.that(
       type !== undefined,
       `${option} ${show(name)} is not a column of ${show(source.name)}. ` +
         `Its columns are ${Object.keys(source.schema).join(', ')}.${didYouMean(name, Object.keys(source.schema))}`,
     );
-    if (!isColumnType(type)) return undefined;
-    const fits = this.that(
+    if (!isColumnType(type)) return;
+    this.that(
       rule.accepts(type),
       `${option} ${show(name)} is ${withArticle(type)}; it must be ${rule.needed}.`,
     );
-    return fits ? type : undefined;
   }
 
   /** One column or a list of them, none twice. */
@@ -134,8 +160,6 @@ export class Checker {
     for (const name of list) this.column(option, name, source, rule);
   }
 }
-
-export const METADATA = ['displayName', 'description', 'owner', 'tags'];
 
 export function isTextList(value: unknown): value is string[] {
   return Array.isArray(value) && value.every((item) => typeof item === 'string');

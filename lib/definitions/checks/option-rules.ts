@@ -1,4 +1,4 @@
-import { ownValue } from '../../support/collections.js';
+import { isRecord, ownValue } from '../../support/collections.js';
 import { show } from '../../support/errors.js';
 import { durationMs, HOUR } from '../windows.js';
 import { type Checker, isTextList } from './checker.js';
@@ -22,6 +22,15 @@ export function whole(least: number, most: number): Rule {
   ];
 }
 
+export function between(least: number, most: number): Rule {
+  return [
+    (value) => typeof value === 'number' && value >= least && value <= most,
+    `a number from ${least} to ${most}`,
+  ];
+}
+
+export const SEED = whole(0, 2 ** 32 - 1);
+
 export function text(pattern: RegExp, needed: string): Rule {
   return [(value) => typeof value === 'string' && pattern.test(value), needed];
 }
@@ -36,4 +45,12 @@ export function checkRules(given: object, rules: Rules, check: Checker): void {
     const rule = value === undefined ? undefined : ownValue(rules, option);
     if (rule) check.that(rule[0](value), `${option} is ${show(value)}; give ${rule[1]}.`);
   }
+}
+
+/** An option that is an object of options, each of which has a rule. */
+export function checkGroup(option: string, group: unknown, rules: Rules, check: Checker): void {
+  if (group === undefined) return;
+  if (!check.that(isRecord(group), `${option} is ${show(group)}; give an object.`)) return;
+  check.within(option).options(group as object, Object.keys(rules), []);
+  checkRules(group as object, rules, check.within(option));
 }

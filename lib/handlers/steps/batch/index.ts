@@ -1,5 +1,6 @@
 import { contentsFor } from '../../../batch/commit-rows.js';
 import { iso } from '../../../batch/spans.js';
+import { NAME } from '../../../definitions/definition.js';
 import { dependenciesOf } from '../../../definitions/kinds.js';
 import { definitionsOf, findDefinition } from '../../../definitions/registry.js';
 import { readSetState } from '../../../features/batch-store/set-state.js';
@@ -26,8 +27,7 @@ export async function checkDeletable(
   { project, ports }: Pick<StepContext, 'project'> & { readonly ports: Pick<StepContext['ports'], 'items'> },
   name: string,
 ): Promise<void> {
-  const isGone =
-    /^[a-z0-9-]{1,40}$/.test(name) && !project.definitions.some((definition) => definition.name === name);
+  const isGone = NAME.test(name) && !project.definitions.some((definition) => definition.name === name);
   if (isGone && (await readSetState(ports.items, name)).contents) return;
   const set = findDefinition(project, name, 'batch-set');
   const users = project.definitions.filter((definition) => dependenciesOf(definition).includes(set));

@@ -2,13 +2,14 @@ import { isRecord, total } from '../../support/collections.js';
 import { show } from '../../support/errors.js';
 import { isNumeric } from '../../values/types.js';
 import { type AggregationData, OPERATIONS } from '../aggregations.js';
+import { METADATA } from '../definition.js';
 import type { StreamFeatureSet } from '../feature-sets.js';
 import { hasKind } from '../kinds.js';
 import type { StreamSource } from '../sources.js';
 import { durationMs } from '../windows.js';
 import { checkEntityOption } from './check-entity.js';
 import { checkMetadata } from './check-metadata.js';
-import { ANY_TYPE, type Checker, KEY, METADATA, SCALAR, type TypeRule } from './checker.js';
+import { ANY_TYPE, type Checker, KEY, SCALAR, type TypeRule } from './checker.js';
 import { stateSizes } from './state-size.js';
 
 /** What is left of a DynamoDB item after event ids, stream positions and long values. */
@@ -100,10 +101,7 @@ function checkAggregation(
   }
 
   const results = Object.entries({ window, every, hop }).map(([option, value]) =>
-    check.that(
-      value === undefined || !Number.isNaN(durationMs(value)),
-      `${option} ${show(value)} is not a duration. Give a positive whole number and ms, s, m, h, d or w, as in '4h'.`,
-    ),
+    check.duration(option, value),
   );
   results.push(
     checkParameters(aggregation, check),
