@@ -17,6 +17,7 @@ import { FeaturePlatform } from '../../lib/constructs/index.js';
 import { batchItemKey } from '../../lib/features/batch-store/online-rows.js';
 import { setStateKey } from '../../lib/features/batch-store/set-state.js';
 import { lmdbItems } from '../../lib/local/lmdb-items.js';
+import { total } from '../../lib/support/collections.js';
 import type { BenchCase, Measured } from '../harness/case.js';
 import { checkProfiles, loadMillrace, type Profile, userId, writeProfiles } from '../online/profiles.js';
 import { takeTurns } from '../online/turns.js';
@@ -132,6 +133,7 @@ export default {
     writeFileSync(join(folder, 'cold-start.cjs'), COLD_START);
     const [api, bare] = [synthesizeApi(folder), bundleBare(folder)];
     const files = readdirSync(api, { recursive: true, encoding: 'utf8' });
+    const bytes = total(files.map((file) => statSync(join(api, file)).size));
     const strays = [...bundleHandler('api').packages, ...files].filter((name) =>
       /cdk|duckdb|onnx/.test(name),
     );
@@ -150,7 +152,7 @@ export default {
         timings,
         figures: [
           { label: 'Against the bare handler', value: ratio, unit: '×', atMost: 2 },
-          { label: "The handler's bundle", value: statSync(join(api, 'index.js')).size / 1e6, unit: 'MB' },
+          { label: "The function's package", value: bytes / 1e6, unit: 'MB' },
           { label: 'CDK, DuckDB or ONNX in it', value: strays.length, unit: 'packages or files', atMost: 0 },
         ],
       };

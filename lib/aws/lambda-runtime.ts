@@ -30,14 +30,14 @@ export type Handler<Event, Result> = (event: Event, context: Context) => Promise
  * An error is thrown on unchanged, because workflows retry by its name.
  */
 export function lambdaHandler<Event, Result>(
-  build: (runtime: LambdaRuntime) => Handler<Event, Result>,
+  build: (runtime: LambdaRuntime) => Handler<Event, Result> | Promise<Handler<Event, Result>>,
 ): Handler<Event, Result> {
   let telemetry: ReturnType<typeof powertoolsTelemetry> | undefined;
   let handle: Handler<Event, Result> | undefined;
   return async (event, context) => {
     telemetry ??= powertoolsTelemetry(readSettings());
     try {
-      handle ??= build(openRuntime(telemetry));
+      handle ??= await build(openRuntime(telemetry));
       return await handle(event, context);
     } catch (error) {
       telemetry.log('error', messageOf(error), {

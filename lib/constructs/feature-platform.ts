@@ -23,11 +23,9 @@ import { Access, allow, combined } from './access.js';
 import type { HandlerName } from './bundle-handler.js';
 import { addCompute } from './compute.js';
 import { addHostingStack, type HostingStack } from './hosting/hosting-stack.js';
-import { modelsRunBy } from './model-access.js';
 import { Names } from './names.js';
 import { FOLDERS, ITEMS, type Platform } from './platform.js';
 import { type FeaturePlatformProps, optionsOf } from './props.js';
-import { scriptsOf } from './script-training.js';
 import { addSourceUploads } from './source-uploads.js';
 import { addStores } from './stores.js';
 
@@ -86,11 +84,7 @@ export class FeaturePlatform extends Construct {
     const names = new Names(stack, deployment, options.bucket);
     const stores = addStores(this.dataStack, project, names, options);
     const { uploads, assetBucket } = addSourceUploads(stack, config);
-    const onnx = (['api', 'training', 'scoring'] as const).filter((name) => {
-      const definitions = name === 'scoring' ? modelsRunBy(project, name) : project.definitions;
-      return scriptsOf({ ...project, definitions }).length > 0;
-    });
-    const cargo = { config, onnx, manifest: { uploads, digests: definitionDigests(project) } };
+    const cargo = { config, manifest: { uploads, digests: definitionDigests(project) } };
     this.platform = { stack, project, options, names, access: new Access(names, options), cargo };
     const compute = addCompute(this.platform, assetBucket);
     this.hosting = addHostingStack(this, config, options, this.dataStack);

@@ -1,5 +1,4 @@
-import { chmodSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { chmodSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Stack } from 'aws-cdk-lib';
 import { Code } from 'aws-cdk-lib/aws-lambda';
@@ -8,9 +7,11 @@ import { PACKAGE_FILES, type PackageManifest } from '../aws/lambda-package.js';
 import type { LoadedConfig } from '../config/load-config.js';
 import { total } from '../support/collections.js';
 import { MillraceError } from '../support/errors.js';
+import { inScratchSync } from '../support/scratch.js';
 import { bundleHandler, type HandlerName } from './bundle-handler.js';
 import { modelsRunBy } from './model-access.js';
 import { copyOnnxRuntime } from './onnx-runtime.js';
+import { scriptsAmong } from './script-training.js';
 
 const MEGABYTE = 2 ** 20;
 const MAX_UNZIPPED_BYTES = 250 * MEGABYTE;
@@ -19,8 +20,6 @@ const MAX_UNZIPPED_BYTES = 250 * MEGABYTE;
 export interface Cargo {
   readonly config: LoadedConfig;
   readonly manifest: PackageManifest;
-  /** The functions that run the ONNX models which training scripts make. */
-  readonly onnx: readonly HandlerName[];
 }
 
 /**
@@ -36,9 +35,16 @@ export function withFunctionCode<Made>(
   // Such a stack is only being listed or destroyed, or stands aside while another is deployed.
   if (!Stack.of(scope).bundlingRequired) return create(Code.fromInline('// Not bundled.'));
 
-  const models = modelsRunBy(cargo.config.project, name);
+  const { project } = cargo.config;
+  const models = modelsRunBy(project, name);
+  const hasScripts = scriptsAmong(name === 'training' ? project.definitions : models).length > 0;
+  const extras = {
+    onnxModels: models.some(({ kind }) => kind === 'onnx-model'),
+    remoteModels: models.some(({ kind }) => kind === 'remote-model'),
+    trainingJobs: name === 'training' && hasScripts,
+  };
   const files = {
-    [PACKAGE_FILES.handler]: bundleHandler(name, models).code,
+    ...bundleHandler(name, extras).files,
     // The laptop runs these very characters, and features are identified by their functions' source.
     [PACKAGE_FILES.config]: cargo.config.code,
     [PACKAGE_FILES.manifest]: JSON.stringify(cargo.manifest),
@@ -53,17 +59,14 @@ export function withFunctionCode<Made>(
     );
   }
 
-  const folder = mkdtempSync(join(tmpdir(), 'millrace-function-'));
-  try {
+  return inScratchSync((folder) => {
     for (const [file, text] of Object.entries(files)) {
       writeFileSync(join(folder, file), text);
       // Lambda runs as another user, whom a strict umask would lock out.
       chmodSync(join(folder, file), 0o644);
     }
-    if (cargo.onnx.includes(name) || models.some(({ kind }) => kind === 'onnx-model'))
-      copyOnnxRuntime(folder);
+    // A script's model is ONNX too.
+    if (hasScripts || extras.onnxModels) copyOnnxRuntime(folder);
     return create(Code.fromAsset(folder, { displayName: `Millrace ${name} function` }));
-  } finally {
-    rmSync(folder, { recursive: true, force: true });
-  }
+  });
 }

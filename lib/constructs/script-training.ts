@@ -1,5 +1,3 @@
-import { mkdtempSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { CfnMapping, type Stack } from 'aws-cdk-lib';
 import { Role, ServicePrincipal } from 'aws-cdk-lib/aws-iam';
@@ -8,10 +6,10 @@ import { create } from 'tar';
 import { SCRIPT_VARIABLE, type ScriptSettings, trainingImage } from '../aws/script-settings.js';
 import { copyScript } from '../config/script-files.js';
 import { ECR_IMAGE } from '../definitions/checks/check-host.js';
-import type { Project } from '../definitions/project.js';
-import { definitionsOf } from '../definitions/registry.js';
+import type { Definition } from '../definitions/project.js';
 import { WORK_PREFIX } from '../ports/object-store.js';
 import { jobNamePrefix, type TrainingJob } from '../ports/training-jobs.js';
+import { inScratchSync } from '../support/scratch.js';
 import { trainerOf } from '../training/trainer-settings.js';
 import { allow } from './access.js';
 import { REGISTRIES } from './hosting/registries.js';
@@ -22,8 +20,9 @@ type Script = Omit<TrainingJob, 'name' | 'prefix'>;
 
 const JOBS = `${WORK_PREFIX}training/*/jobs/`;
 
-export function scriptsOf(project: Project): Script[] {
-  return definitionsOf(project, 'model').flatMap((model) => {
+export function scriptsAmong(definitions: readonly Definition[]): Script[] {
+  return definitions.flatMap((model) => {
+    if (model.kind !== 'model') return [];
     const trainer = trainerOf(model);
     return trainer.kind === 'script' ? [{ ...trainer, model: model.name }] : [];
   });
@@ -32,7 +31,7 @@ export function scriptsOf(project: Project): Script[] {
 /** Lets the training function run the project's scripts on SageMaker. It adds nothing if there are none. */
 export function addScriptTraining(platform: Platform, worker: PlatformFunction): void {
   const { stack, project, names, options, cargo } = platform;
-  const scripts = scriptsOf(project);
+  const scripts = scriptsAmong(project.definitions);
   if (scripts.length === 0) return;
   const code = packScripts(stack, dirname(cargo.config.path), scripts);
   const mapping = scripts.some(({ image }) => image === undefined)
@@ -95,13 +94,10 @@ function addJobRole({ stack, names, access }: Platform, code: Asset, repositorie
 
 /** Without times or owners, so that the same files give the same hash and redeploy nothing. */
 function packScripts(stack: Stack, configFolder: string, scripts: readonly Script[]): Asset {
-  const scratch = mkdtempSync(join(tmpdir(), 'millrace-scripts-'));
-  try {
+  return inScratchSync((scratch) => {
     const [cwd, file] = [join(scratch, 'code'), join(scratch, 'scripts.tar.gz')];
     const files = new Set(scripts.flatMap((script) => copyScript(configFolder, script, cwd)));
     create({ file, cwd, sync: true, gzip: true, portable: true, noMtime: true }, [...files].sort());
     return new Asset(stack, 'TrainingScripts', { path: file, displayName: 'Millrace training scripts' });
-  } finally {
-    rmSync(scratch, { recursive: true, force: true });
-  }
+  });
 }

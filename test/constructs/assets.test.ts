@@ -45,7 +45,7 @@ describe("a function's package", () => {
   it.each([
     ['api', 'dynamodb kinesis s3'],
     ['stream', 'dynamodb s3'],
-    ['training', 'athena dynamodb glue s3 sagemaker'],
+    ['training', 'athena dynamodb glue s3'],
     ['deploy', 'dynamodb s3 sfn'],
   ] as const)('of %s has only the clients %s', (handler, clients) => {
     const { packages } = bundleHandler(handler);
@@ -56,6 +56,18 @@ describe("a function's package", () => {
         .join(' '),
     ).toBe(clients);
     expect(packages.filter((name) => /cdk|constructs|duckdb|lmdb|esbuild/.test(name))).toEqual([]);
+  });
+
+  it('of the API is CommonJS throughout, and holds every file that it loads', () => {
+    const { files } = bundleHandler('api', { onnxModels: true, remoteModels: true });
+    const loads = [
+      ...Object.values(files)
+        .join()
+        .replaceAll(/\\?\n/g, '')
+        .matchAll(/(\w+)\(?"\.\/(chunk-.*?)"/g),
+    ];
+    expect(new Set(loads.map(([, how]) => how))).toEqual(new Set(['require']));
+    expect(Object.keys(files)).toEqual(expect.arrayContaining(loads.map(([, , file]) => file)));
   });
 
   it('is not made for a stack that is not being deployed', () => {

@@ -1,4 +1,4 @@
-import { existsSync } from 'node:fs';
+import { existsSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { bundleHandler } from '../../lib/constructs/bundle-handler.js';
@@ -61,9 +61,13 @@ it('ships the ONNX runtime and SageMaker’s client only where a model needs the
   const hasRuntime = (name: 'api' | 'scoring') =>
     existsSync(join(packageOf(name), 'node_modules/onnxruntime-web'));
   expect([hasRuntime('api'), hasRuntime('scoring')]).toEqual([true, false]);
-  expect(packaged('api', 'index.js')).toMatch(/InvokeEndpointAsync/);
-  expect(packaged('api', 'index.js')).toMatch(/ZipMap/);
-  const { packages, code } = bundleHandler('api');
+  const code = readdirSync(packageOf('api'))
+    .filter((file) => file.endsWith('.js'))
+    .map((file) => packaged('api', file))
+    .join();
+  expect(code).toMatch(/InvokeEndpointAsync/);
+  expect(code).toMatch(/ZipMap/);
+  const { packages, files } = bundleHandler('api');
   expect(packages.filter((name) => /onnx|sagemaker|secrets-manager/.test(name))).toEqual([]);
-  expect(code).not.toMatch(/ZipMap/);
+  expect(Object.values(files).join()).not.toMatch(/ZipMap/);
 });

@@ -13,7 +13,7 @@ export default m.project('shop', { include: [m.model('sold', { examples, inputs:
 
 it("ships a script's files and the ONNX runtime, and lets only its own jobs be started", () => {
   const config = configOf(CONFIG, { 'code/train.py': '', 'code/helper.py': '', 'code/secrets.env': '' });
-  const { compute, assembly, packageOf } = synthesize({ config });
+  const { compute, assembly, packageOf, packaged } = synthesize({ config });
   const archive = readdirSync(assembly.directory).find((file) => file.endsWith('.gz'))!;
   const packed: string[] = [];
   list({ file: join(assembly.directory, archive), sync: true, onReadEntry: ({ path }) => packed.push(path) });
@@ -23,6 +23,7 @@ it("ships a script's files and the ONNX runtime, and lets only its own jobs be s
     existsSync(join(packageOf(name), 'node_modules/onnxruntime-web')),
   );
   expect(hasRuntime).toEqual([true, true, false]);
+  expect(packaged('training', 'index.js')).toContain('CreateTrainingJobCommand');
   const { Environment } = named(compute, 'AWS::Lambda::Function', 'training').Properties as {
     Environment: { Variables: Record<string, string> };
   };

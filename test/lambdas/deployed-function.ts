@@ -1,5 +1,6 @@
+import { realpathSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { onTestFinished, vi } from 'vitest';
 import { named, type synthesize } from '../constructs/synthesize.js';
 import { emulatedDynamo, TABLE } from '../helpers/emulated-stores.js';
@@ -8,6 +9,11 @@ import { BUCKET, fakeS3 } from '../helpers/fake-s3.js';
 type Synthesized = ReturnType<typeof synthesize>;
 
 const require = createRequire(import.meta.url);
+
+/** The files of a function's package that have been loaded since its cold start. */
+export function loadedFrom(folder: string) {
+  return Object.keys(require.cache).filter((file) => dirname(file) === realpathSync(folder));
+}
 
 /** Stores on loopback for one test, and functions' synthesized packages running against them. */
 export async function emulatedLambda() {
@@ -36,7 +42,7 @@ export async function emulatedLambda() {
     };
     for (const [variable, value] of Object.entries(variables)) vi.stubEnv(variable, value);
     const path = require.resolve(join(packageOf(name), 'index.js'));
-    delete require.cache[path];
+    for (const file of loadedFrom(dirname(path))) delete require.cache[file];
     const { handler } = require(path) as { handler: (event: unknown, context: unknown) => Promise<Result> };
     return (event: unknown, remainingMs = (Timeout as number) * 1000) =>
       handler(event, { awsRequestId: 'call-1', getRemainingTimeInMillis: () => remainingMs });

@@ -1,10 +1,14 @@
 import { EventEmitter, once } from 'node:events';
-import { describe, expect, it, vi } from 'vitest';
+import { readFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
+import type { PackageManifest } from '../../lib/aws/lambda-package.js';
 import { WORKFLOW_NAMES } from '../../lib/ports/workflows.js';
 import { configOf, ORDERS, SHOP, synthesize, THEIR_STREAM } from '../constructs/synthesize.js';
+import { ANSWERS, startDoubler, USERS, writeData } from '../ensembles/sample-project.js';
 import { s3Fault } from '../helpers/fake-s3.js';
 import { fault, inputOf, json, loopbackService } from '../helpers/loopback-service.js';
-import { emulatedLambda, kinesisBatch } from './deployed-function.js';
+import { emulatedLambda, kinesisBatch, loadedFrom } from './deployed-function.js';
 
 const shop = synthesize();
 const OUR_STREAM = 'arn:aws:kinesis:eu-west-1:111122223333:stream/millrace-shop-dev.orders';
@@ -48,6 +52,18 @@ describe('the stream and API functions', () => {
     );
   });
 
+  it('load the code for events only when some come', async () => {
+    const { load } = await emulatedLambda();
+    const api = load<Answer>(shop, 'api');
+    const loaded = () => loadedFrom(shop.packageOf('api')).map((file) => readFileSync(file, 'utf8'));
+    await api(post('features', 'inputs', [{ user: 'ann' }]));
+    expect(loaded().filter((text) => /PutRecordsCommand|GetObjectCommand|PredictionLog/.test(text))).toEqual(
+      [],
+    );
+    expect((await api(post('events', 'orders', [order('much')]))).statusCode).toBe(200);
+    expect(loaded().join()).toContain('GetObjectCommand');
+  });
+
   it('serve the OpenAPI description', async () => {
     const { load } = await emulatedLambda();
     const event = {
@@ -72,6 +88,21 @@ describe('the stream and API functions', () => {
       { StreamName: 'millrace-shop-dev.orders' },
       { StreamARN: THEIR_STREAM },
     ]);
+  });
+
+  it('predict through an endpoint and an ONNX model', async () => {
+    const config = configOf(readFileSync('test/conformance/projects/ensembles.ts', 'utf8'), {});
+    await writeData(dirname(config));
+    const deployment = synthesize({ config });
+    const [{ load, s3 }, doubler] = await Promise.all([emulatedLambda(), startDoubler()]);
+    onTestFinished(() => void doubler.close());
+    vi.stubEnv('AWS_ENDPOINT_URL_SAGEMAKER_RUNTIME', doubler.url);
+    const { uploads } = JSON.parse(deployment.packaged('api', 'manifest.json')) as PackageManifest;
+    for (const { name, key } of uploads.flatMap(([, files]) => files))
+      s3.objects.set(`millrace/ensembles/dev/${key}`, readFileSync(join(dirname(config), name)));
+
+    const { body } = await load<Answer>(deployment, 'api')(post('predict', 'stack', USERS));
+    expect(JSON.parse(body).results).toEqual(ANSWERS.map((prediction) => ({ prediction })));
   });
 
   it('fail a batch of a stream that no source reads', async () => {

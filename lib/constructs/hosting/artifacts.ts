@@ -1,5 +1,4 @@
-import { mkdirSync, mkdtempSync, readdirSync, rmSync, statSync, symlinkSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { mkdirSync, readdirSync, statSync, symlinkSync, writeFileSync } from 'node:fs';
 import { basename, join, resolve } from 'node:path';
 import { Asset } from 'aws-cdk-lib/aws-s3-assets';
 import type { Construct } from 'constructs';
@@ -9,6 +8,7 @@ import { type HostedEndpoint, servingManifest } from '../../definitions/host-end
 import { isLocalWeights } from '../../definitions/hosts.js';
 import { isS3Address } from '../../ports/file-matching.js';
 import { MillraceError, show } from '../../support/errors.js';
+import { inScratchSync } from '../../support/scratch.js';
 
 const HANDLER_FILES = ['inference.py', 'millrace_serving'];
 const LEFT_OUT = ['.git', '__pycache__', '.DS_Store'];
@@ -69,8 +69,7 @@ function layOut({ models }: HostedEndpoint, scratch: string, configFolder: strin
 
 /** Without times or owners, so that the same files give the same hash and redeploy nothing. */
 function packed(scope: Construct, folderIn: (scratch: string) => string): string {
-  const scratch = mkdtempSync(join(tmpdir(), 'millrace-artifact-'));
-  try {
+  return inScratchSync((scratch) => {
     const cwd = folderIn(scratch);
     const file = join(scratch, 'model.tar.gz');
     const filter = (path: string): boolean => !LEFT_OUT.includes(basename(path));
@@ -80,9 +79,7 @@ function packed(scope: Construct, folderIn: (scratch: string) => string): string
     const names = readdirSync(cwd).map((name) => name.replace(/^@/, './@'));
     create({ ...settings, sync: true, file, cwd, filter }, names.sort());
     return uploaded(scope, file);
-  } finally {
-    rmSync(scratch, { recursive: true, force: true });
-  }
+  });
 }
 
 function uploaded(scope: Construct, path: string): string {

@@ -6,8 +6,8 @@ import { EndpointWaking } from '../../ensembles/failures.js';
 import type { Telemetry } from '../../ports/telemetry.js';
 import { isRecord } from '../../support/collections.js';
 import { messageOf, MillraceError, show } from '../../support/errors.js';
+import { lazy } from '../../support/lazy.js';
 import { parseJson } from '../../values/json.js';
-import { openApiOf } from './openapi.js';
 import { type Api, MAX_BODY_BYTES, MAX_ROWS, OPENAPI_PATH, type RequestOptions, ROUTES } from './protocol.js';
 
 export interface HttpRequest {
@@ -42,11 +42,11 @@ function respond(status: number, body: string, headers: Record<string, string> =
 
 /** The HTTP API, behind API Gateway and `millrace dev` alike. */
 export function httpHandler(api: Api, telemetry: Telemetry, project: Project): HttpHandler {
-  let description: string | undefined;
+  const description = lazy(async () => JSON.stringify((await import('./openapi.js')).openApiOf(project)));
   return async ({ method, path, body }) => {
     if (path === OPENAPI_PATH) {
       return method === 'GET'
-        ? respond(200, (description ??= JSON.stringify(openApiOf(project))))
+        ? respond(200, await description())
         : refusal(405, `${show(method)} is not allowed here. Use GET.`, { allow: 'GET' });
     }
     const [, routeName, name = ''] = /^\/v1\/([^/]+)\/([^/]+)\/?$/.exec(path) ?? [];
