@@ -1,19 +1,3 @@
-import { fileURLToPath } from 'node:url';
-import { defineConfig } from 'vitest/config';
-import base from '../../vitest.config.js';
+import { suiteConfig } from '../helpers/suite-config.js';
 
-const MINUTE = 60_000;
-
-export default defineConfig({
-  ...base,
-  root: fileURLToPath(new URL('../..', import.meta.url)),
-  test: {
-    ...base.test,
-    // These need Python, so their names keep them out of `npm test`.
-    include: ['test/python-training/*.suite.ts'],
-    exclude: [],
-    fileParallelism: false,
-    testTimeout: 5 * MINUTE,
-    hookTimeout: 15 * MINUTE,
-  },
-});
+export default suiteConfig({ include: ['test/python-training/*.suite.ts'] });
