@@ -1,7 +1,7 @@
 import type { APIGatewayProxyEvent, APIGatewayProxyResult } from 'aws-lambda';
 import { lambdaModels } from '../lib/aws/lambda-models.js';
 import { lambdaHandler } from '../lib/aws/lambda-runtime.js';
-import { probedApi } from '../lib/aws/probe.js';
+import { probedApi } from '../lib/aws/probed-api.js';
 import { httpHandler } from '../lib/handlers/api/http.js';
 import type { EventStream } from '../lib/ports/event-stream.js';
 import { lazy } from '../lib/support/lazy.js';

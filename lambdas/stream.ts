@@ -1,5 +1,5 @@
 import { lambdaHandler } from '../lib/aws/lambda-runtime.js';
-import { probedStreamHandler } from '../lib/aws/probe.js';
+import { probedStreamHandler } from '../lib/aws/probed-stream.js';
 import { sourceFinder } from '../lib/aws/stream-sources.js';
 import type { KinesisBatch } from '../lib/ports/event-stream.js';
 

@@ -22,7 +22,7 @@ export interface Stage {
 
 /** Lambda's own limit, and time to start. */
 const TASK_TIMEOUT_SECONDS = 960;
-const WORKFLOW_TIMEOUT_SECONDS = 12 * 60 * 60;
+export const WORKFLOW_TIMEOUT_SECONDS = 12 * 60 * 60;
 
 const RETRIES: readonly Retrier[] = [
   // The user's mistake: it would only happen again.
@@ -134,6 +134,19 @@ export function queries(title: string, stage: string, payload: Payload = {}): St
   };
 }
 
+/** The states of stages that follow one another, the last going on to `next`. */
+export function chain(
+  stages: readonly Stage[],
+  resources: WorkflowResources,
+  next: string | undefined,
+): Record<string, State> {
+  return Object.fromEntries(
+    stages.flatMap((stage, index) =>
+      Object.entries(stage.states(resources, stages[index + 1]?.first ?? next)),
+    ),
+  );
+}
+
 /** No state catches errors, so a failed execution can be redriven from the state that failed. */
 export function workflow(
   comment: string,
@@ -143,8 +156,6 @@ export function workflow(
     Comment: comment,
     StartAt: stages[0].first,
     TimeoutSeconds: WORKFLOW_TIMEOUT_SECONDS,
-    States: Object.fromEntries(
-      stages.flatMap((stage, index) => Object.entries(stage.states(resources, stages[index + 1]?.first))),
-    ),
+    States: chain(stages, resources, undefined),
   });
 }

@@ -1,4 +1,4 @@
-import { fanOut, firstStep, queries, type Stage, step, workflow } from './build-workflow.js';
+import { chain, fanOut, firstStep, queries, type Stage, step, workflow } from './build-workflow.js';
 
 const TURN = { 'turn.$': '$.turn' };
 const CHOICE = 'Passes left?';
@@ -21,11 +21,7 @@ export const streamPasses: Stage = {
       Choices: [{ Variable: '$.finished', BooleanEquals: true, Next: next }],
       Default: body[0]?.first ?? next,
     },
-    ...Object.fromEntries(
-      body.flatMap((stage, index) =>
-        Object.entries(stage.states(resources, body[index + 1]?.first ?? CHOICE)),
-      ),
-    ),
+    ...chain(body, resources, CHOICE),
   }),
 };
 

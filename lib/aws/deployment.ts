@@ -50,8 +50,9 @@ export function deploymentName({ project, stage }: DeploymentId): string {
   return `millrace-${project}-${stage}`;
 }
 
-export function stackNames(id: DeploymentId): { readonly data: string; readonly compute: string } {
-  return { data: `${deploymentName(id)}-data`, compute: `${deploymentName(id)}-compute` };
+export function stackNames(id: DeploymentId): Readonly<Record<'data' | 'compute' | 'hosting', string>> {
+  const name = deploymentName(id);
+  return { data: `${name}-data`, compute: `${name}-compute`, hosting: `${name}-hosting` };
 }
 
 /** What the names of the Athena catalogs made for connectors start with. */

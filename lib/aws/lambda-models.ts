@@ -6,7 +6,7 @@ import { getOrAdd } from '../support/collections.js';
 import { MillraceError } from '../support/errors.js';
 import { hostedAddress } from './hosted-endpoints.js';
 import { type LambdaRuntime, readManifest } from './lambda-runtime.js';
-import { publishModelMetrics } from './model-metrics.js';
+import { publishModelMetrics } from './powertools-telemetry.js';
 
 export function lambdaModels(runtime: LambdaRuntime): ModelPorts {
   const { project, settings, ports } = runtime;

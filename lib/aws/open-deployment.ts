@@ -1,11 +1,9 @@
 import { randomUUID } from 'node:crypto';
 import { basename } from 'node:path';
-import type { Readable } from 'node:stream';
 import { CloudFormationClient, DescribeStacksCommand, type Stack } from '@aws-sdk/client-cloudformation';
 import { DynamoDBClient } from '@aws-sdk/client-dynamodb';
-import { GetObjectCommand, S3Client } from '@aws-sdk/client-s3';
+import { S3Client } from '@aws-sdk/client-s3';
 import { SFNClient } from '@aws-sdk/client-sfn';
-import { Upload } from '@aws-sdk/lib-storage';
 import type { Api } from '../handlers/api/protocol.js';
 import type { ItemStore } from '../ports/item-store.js';
 import type { ObjectStore } from '../ports/object-store.js';
@@ -17,8 +15,8 @@ import { clientSettings, s3Settings } from './clients.js';
 import { type DeploymentId, readOutputs, stackNames, UPLOADS_PREFIX } from './deployment.js';
 import { dynamoItems } from './dynamo-items.js';
 import { s3Files } from './s3-files.js';
-import { s3Objects, uploadFile } from './s3-objects.js';
-import { parseS3Address } from './s3-requests.js';
+import { s3Objects } from './s3-objects.js';
+import { uploadFile } from './s3-upload.js';
 import { faultOf } from './service-errors.js';
 import { apiUrl, signedApi } from './signed-api.js';
 import { stepFunctions } from './step-functions.js';
@@ -93,12 +91,6 @@ async function upload(client: S3Client, file: SourceFile, bucket: string, prefix
   // The name's ending gives the format. The rest must not read as a glob.
   const name = basename(file.name).replaceAll(/[^\w.-]/g, '-');
   const key = `${prefix}${randomUUID()}/${name}`;
-  const remote = parseS3Address(file.uri);
-  if (remote) {
-    const { Body } = await client.send(new GetObjectCommand({ Bucket: remote.bucket, Key: remote.key }));
-    await new Upload({ client, params: { Bucket: bucket, Key: key, Body: Body as Readable } }).done();
-  } else {
-    await uploadFile(client, bucket, key, file.uri);
-  }
+  await uploadFile(client, bucket, key, file.uri);
   return `s3://${bucket}/${key}`;
 }

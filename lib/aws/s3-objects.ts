@@ -1,6 +1,4 @@
-import { createReadStream } from 'node:fs';
 import { DeleteObjectsCommand, PutObjectCommand, type S3Client } from '@aws-sdk/client-s3';
-import { Upload } from '@aws-sdk/lib-storage';
 import { checkObjectKey, checkPrefix } from '../ports/adapter-checks.js';
 import type { ObjectStore } from '../ports/object-store.js';
 import { chunk } from '../support/collections.js';
@@ -72,9 +70,4 @@ export function s3Objects(client: S3Client, bucket: string, keyPrefix = ''): Obj
 
     locate: (key) => `s3://${bucket}/${keyPrefix}${key}`,
   };
-}
-
-/** Streams a file of any size to S3, a few parts at a time. */
-export async function uploadFile(client: S3Client, bucket: string, key: string, path: string): Promise<void> {
-  await new Upload({ client, params: { Bucket: bucket, Key: key, Body: createReadStream(path) } }).done();
 }

@@ -15,7 +15,11 @@ export interface ScriptSettings {
   readonly key?: string;
 }
 
-type Registry = 'deepLearning' | 'algorithms';
+export type Registry = 'deepLearning' | 'algorithms';
+
+export function hasGpu(instance: string): boolean {
+  return /^ml\.[gp]r?\d/.test(instance);
+}
 
 /** AWS's own training image for a job: its registry, repository and tag. */
 export function trainingImage({
@@ -24,6 +28,6 @@ export function trainingImage({
 }: Pick<TrainingJob, 'framework' | 'instance'>): readonly [Registry, string, string] {
   if (framework === 'xgboost') return ['algorithms', 'sagemaker-xgboost', '3.2-0'];
   if (framework === 'scikit-learn') return ['algorithms', 'sagemaker-scikit-learn', '1.9-0-cpu-py3'];
-  const device = /^ml\.[gp]r?\d/.test(instance) ? 'gpu-py312-cu126' : 'cpu-py312';
+  const device = hasGpu(instance) ? 'gpu-py312-cu126' : 'cpu-py312';
   return ['deepLearning', 'pytorch-training', `2.6.0-${device}-ubuntu22.04-sagemaker`];
 }

@@ -7,7 +7,7 @@ export interface CommandSpec {
   readonly usage: string;
   readonly summary: string;
   readonly example: string;
-  readonly options?: readonly (readonly [flags: string, description: string, required?: 'required'])[];
+  readonly options?: readonly (readonly [flags: string, description: string])[];
   /** Loaded only when it runs, which keeps every other command quick to start. */
   readonly load: () => Promise<{ run: CommandRunner<never> } | { standalone: StandaloneRunner }>;
 }

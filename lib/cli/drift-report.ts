@@ -1,4 +1,5 @@
 import type { Retraining } from '../client/drift.js';
+import { counted } from '../support/wording.js';
 import type { DriftReport, InputDrift } from '../training/monitoring/drift.js';
 import { formatTable } from './table.js';
 
@@ -12,7 +13,7 @@ function greatestChange({ bins }: InputDrift): string {
 
 export function describeDrift(drift: DriftReport, { retrainOn, last, cooldownUntil }: Retraining): string {
   const { version, rows, from, minRows, threshold, status } = drift;
-  const served = `Version ${version} has served ${rows} ${rows === 1 ? 'row' : 'rows'} since ${from}.`;
+  const served = `Version ${version} has served ${counted(rows, 'row')} since ${from}.`;
   const table = drift.inputs
     .toSorted((a, b) => (b.score ?? 0) - (a.score ?? 0))
     .slice(0, SHOWN_INPUTS)

@@ -58,8 +58,7 @@ function addCommand(program: Command, group: string, spec: CommandSpec): void {
     .helpGroup(`${group}:`)
     .showHelpAfterError(`Usage: millrace ${usage}\nExample: millrace ${example}`)
     .addHelpText('after', `\nExample:\n  millrace ${example}`);
-  for (const [flags, description, required] of options)
-    command[required ? 'requiredOption' : 'option'](flags, description);
+  for (const [flags, description] of options) command.option(flags, description);
   if (usage.includes('<file>') || options.some(([flags]) => flags === ROWS[0])) {
     command.optionsGroup('For a file that does not show how it is written:');
     for (const { flags, help, parse = (text: unknown) => text } of FILE_FLAGS) {

@@ -5,8 +5,8 @@ import { join } from 'node:path';
 import type { Backend } from '../client/backend.js';
 import { checkTarget, openBackend, type Target } from '../client/open-backend.js';
 import { DEFAULT_CONFIG, loadConfigAsync, type LoadedConfig } from '../config/load-config.js';
-import { MillraceError, show } from '../support/errors.js';
 import type { FileOptions } from '../values/file-options.js';
+import { endpointsOf } from './option-values.js';
 import { Terminal } from './terminal.js';
 
 /** The flags that several commands share. */
@@ -35,7 +35,7 @@ export type CommandRunner<OwnFlags = unknown> = (
 ) => Promise<void>;
 
 export async function runInSession(given: Flags, run: (session: Session) => Promise<void>): Promise<void> {
-  const flags = { ...given, endpoints: Object.fromEntries((given.endpoint ?? []).map(endpointOf)) };
+  const flags = { ...given, endpoints: endpointsOf(given.endpoint) };
   checkTarget(flags);
   const loading = loadConfigAsync(flags.config ?? DEFAULT_CONFIG);
   // Loaded while esbuild works. If it cannot be, a command that needs it says why.
@@ -63,12 +63,4 @@ export async function runInSession(given: Flags, run: (session: Session) => Prom
     await (await opened?.catch(() => undefined))?.close();
     if (scratch !== undefined) await rm(scratch, { recursive: true, force: true });
   }
-}
-
-export function endpointOf(pair: string): [model: string, url: string] {
-  const [, model, url] = /^([\w-]+)=(.+)$/.exec(pair) ?? [];
-  if (model && url) return [model, url];
-  throw new MillraceError(
-    `--endpoint ${show(pair)} is not MODEL=URL. Write it as blip=http://127.0.0.1:8080.`,
-  );
 }

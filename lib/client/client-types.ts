@@ -17,7 +17,6 @@ import type { ScalarType, Schema } from '../values/types.js';
 import type { RunResult } from './batch-sets.js';
 import type { Target } from './open-backend.js';
 import type { TrainingResult } from './train.js';
-import type { DriftReport } from '../training/monitoring/drift.js';
 import type { ProgressListener } from './run-workflow.js';
 
 export interface ConnectOptions extends Target {
@@ -31,19 +30,17 @@ export interface ConnectOptions extends Target {
   readonly onWarning?: (message: string) => void;
 }
 
-export type Input<S extends Schema> = GivenRow<S>;
-
 /** A row's result, or why it has none. Check `error` first. */
-export type OrError<Result> = (Result & { readonly error?: undefined }) | { readonly error: string };
+type OrError<Result> = (Result & { readonly error?: undefined }) | { readonly error: string };
 
-export interface Features<Values> {
+interface Features<Values> {
   readonly values: Values;
   readonly status: Readonly<Record<string, SetStatus>>;
   /** Features that are null only because they await a backfill. */
   readonly withheld?: readonly string[];
 }
 
-export interface Predicted<Label> extends Omit<Prediction, 'prediction'> {
+interface Predicted<Label> extends Omit<Prediction, 'prediction'> {
   readonly prediction: Label;
 }
 
@@ -57,7 +54,7 @@ type JsonForm<T> = T extends Date | bigint
       ? { [Name in keyof T]: JsonForm<T[Name]> }
       : T;
 
-export type Sent =
+type Sent =
   | { readonly accepted: true; readonly error?: undefined }
   | { readonly accepted: false; readonly error: string };
 
@@ -75,13 +72,13 @@ export interface Client {
     const Chosen extends keyof Added & string = keyof Added & string,
   >(
     features: Lookable<Given, Added>,
-    rows: readonly Input<NoInfer<Given>>[],
+    rows: readonly GivenRow<NoInfer<Given>>[],
     options?: { readonly features?: readonly Chosen[] },
   ): Promise<OrError<Features<Row<Given> & Pick<Row<Added>, Chosen>>>[]>;
 
   predict<Given extends Schema, Label extends ScalarType>(
     model: Model<Given, Label>,
-    rows: readonly Input<NoInfer<Given>>[],
+    rows: readonly GivenRow<NoInfer<Given>>[],
     options?: { readonly trace?: boolean },
   ): Promise<(OrError<Predicted<Value<Label>>> & Traced)[]>;
   /** Any other model, split or pipeline. Its predictions have passed through JSON. */
@@ -99,7 +96,7 @@ export interface Client {
   /** Puts events, or those of a file, on the stream. On the laptop it returns once they are applied. */
   send<S extends Schema>(
     source: StreamSource<S> | string,
-    events: readonly Input<NoInfer<S>>[] | string,
+    events: readonly GivenRow<NoInfer<S>>[] | string,
     file?: FileOptions,
   ): Promise<Sent[]>;
 
@@ -114,7 +111,7 @@ export interface Client {
     options: { readonly features?: readonly Chosen[] } & (
       | TimeRange
       | {
-          readonly rows: readonly (Input<NoInfer<Given>> & Readonly<Record<string, unknown>>)[] | string;
+          readonly rows: readonly (GivenRow<NoInfer<Given>> & Readonly<Record<string, unknown>>)[] | string;
           readonly timestamp: string;
           /** How to read `rows`, if it names a file that does not show how. */
           readonly file?: FileOptions;
@@ -133,7 +130,5 @@ export interface Client {
 
   train(model: Model | string): Promise<TrainingResult>;
 
-  /** How the inputs lately served differ from those of training. Null for a model that is not trained. */
-  drift(model: Model | string): Promise<DriftReport | null>;
   close(): Promise<void>;
 }

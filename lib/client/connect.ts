@@ -1,11 +1,11 @@
-import { mkdtemp, rm, writeFile } from 'node:fs/promises';
-import { tmpdir } from 'node:os';
+import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { findPredictor } from '../definitions/call-graph.js';
 import type { Predictor } from '../definitions/ensembles.js';
 import { findDefinition, findView, unchosenFeatures } from '../definitions/registry.js';
 import { omitColumns, shapeOf } from '../definitions/views.js';
 import type { RequestOptions } from '../handlers/api/protocol.js';
+import { inScratch } from '../support/scratch.js';
 import { userValue } from '../values/convert-cell.js';
 import { type JsonRow, stringifyValues } from '../values/json-row.js';
 import { cellParser } from '../values/parse-cell.js';
@@ -14,7 +14,6 @@ import type { Backend } from './backend.js';
 import { operate, rowsBetween } from './batch-sets.js';
 import { buildDataset } from './build-dataset.js';
 import type { Client, ConnectOptions } from './client-types.js';
-import { modelDrift } from './drift.js';
 import { openBackend } from './open-backend.js';
 import { backfill } from './backfill.js';
 import { predictRows } from './predict-rows.js';
@@ -50,9 +49,9 @@ function clientOf(backend: Backend, { onProgress }: ConnectOptions): Client {
   return {
     async get(features, rows, options) {
       const view = findView(project, nameOf(features));
-      const unwanted = unchosenFeatures(view, options?.features);
-      const toValues = valuesMaker(omitColumns({ ...view.given, ...view.added }, unwanted));
-      const results = await requestRows(backend, 'features', view.name, rows);
+      const chosen = options?.features && { features: options.features };
+      const toValues = valuesMaker({ ...view.given, ...view.added });
+      const results = await requestRows(backend, 'features', view.name, rows, undefined, chosen);
       return results.map((result) =>
         'error' in result ? result : { ...result, values: toValues(result.values) },
       ) as never;
@@ -112,7 +111,6 @@ function clientOf(backend: Backend, { onProgress }: ConnectOptions): Client {
     backfill: (set, { from, to } = {}) =>
       backfill(backend, { set: set && nameOf(set), from: timeText(from), to: timeText(to) }, onProgress),
     train: (model) => train(backend, nameOf(model), onProgress),
-    drift: (model) => modelDrift(backend, nameOf(model)),
     close: () => backend.close(),
   };
 }
@@ -137,14 +135,11 @@ async function collect<T>(batches: AsyncIterable<T[]> | Iterable<T[]>): Promise<
   return all.flat();
 }
 
-async function withFile<T>(rows: readonly unknown[] | string, use: (path: string) => Promise<T>): Promise<T> {
+function withFile<T>(rows: readonly unknown[] | string, use: (path: string) => Promise<T>): Promise<T> {
   if (typeof rows === 'string') return use(rows);
-  const folder = await mkdtemp(join(tmpdir(), 'millrace-'));
-  try {
+  return inScratch(async (folder) => {
     const path = join(folder, 'rows.jsonl');
     await writeFile(path, rows.map((row) => `${stringifyValues(row)}\n`).join(''));
-    return await use(path);
-  } finally {
-    await rm(folder, { recursive: true, force: true });
-  }
+    return use(path);
+  });
 }

@@ -1,8 +1,8 @@
 import { mkdir, writeFile } from 'node:fs/promises';
-import { dirname, join } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import pMap from 'p-map';
 import { findDefinition } from '../definitions/registry.js';
-import { getDocument } from '../ports/documents.js';
+import { getDocument, jsonLines } from '../ports/documents.js';
 import { codeOf, MillraceError, show } from '../support/errors.js';
 import type { Artifact } from '../training/artifact.js';
 import { entityFileName, entityValue } from '../training/entities.js';
@@ -12,7 +12,7 @@ import { findVersion } from '../training/versions.js';
 import type { Json } from '../values/types.js';
 import type { Registry } from './model-versions.js';
 
-export interface ExportOptions {
+interface ExportOptions {
   /** A folder, or an .onnx file for one model: the entity's, or else the global one. */
   readonly out: string;
   /** One entity's value, or the JSON of its list of values. */
@@ -67,10 +67,8 @@ export async function exportModel(
     return { ...about, file, classes: given, inputs };
   };
   const exported = await pMap(chosen, exportOne, { concurrency: 8 });
-  const index = exported.map(
-    (line, at) => `${JSON.stringify({ ...line, file: fileName(chosen[at]?.[0] ?? null) })}\n`,
-  );
-  if (!isFile) await write(join(out, 'index.jsonl'), index.join(''));
+  const index = exported.map((line) => ({ ...line, file: basename(line.file) }));
+  if (!isFile) await write(join(out, 'index.jsonl'), jsonLines(index));
   return exported;
 }
 

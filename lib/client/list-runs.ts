@@ -1,11 +1,8 @@
+import { WORKFLOW_TIMEOUT_SECONDS } from '../../stepfunctions/build-workflow.js';
 import { iso } from '../batch/spans.js';
-import { HOUR } from '../definitions/windows.js';
 import { readRunRecords, type RunRecord } from '../handlers/run-records.js';
 import { isRunning } from '../local/process-lock.js';
 import type { Backend } from './backend.js';
-
-/** No execution lasts longer. */
-const WORKFLOW_TIMEOUT_MS = 12 * HOUR;
 
 export interface ListedRun extends Pick<
   RunRecord,
@@ -26,7 +23,8 @@ export async function listRuns(
 ): Promise<ListedRun[]> {
   return (await readRunRecords(objects, name, limit)).map((record) => {
     const { action, names, workflow, execution, rows, error, logs, startedAt, updatedAt, pid } = record;
-    const isAlive = clock.wall() - startedAt < WORKFLOW_TIMEOUT_MS && (pid === undefined || isRunning(pid));
+    const isAlive =
+      clock.wall() - startedAt < WORKFLOW_TIMEOUT_SECONDS * 1000 && (pid === undefined || isRunning(pid));
     const status = record.status === 'running' && !isAlive ? 'interrupted' : record.status;
     const endedAt = status === 'running' ? null : iso(updatedAt);
     const step = status === 'succeeded' ? null : record.step;

@@ -19,13 +19,22 @@ export function allow(
   return Grant.addToPrincipal({ grantee, actions: [...actions], resourceArns: [...resources], conditions });
 }
 
+export function allowImagePulls(grantee: IGrantable, repositoryArns: readonly string[]): void {
+  allow(grantee, ['ecr:GetAuthorizationToken'], ['*']);
+  allow(
+    grantee,
+    ['ecr:BatchCheckLayerAvailability', 'ecr:BatchGetImage', 'ecr:GetDownloadUrlForLayer'],
+    repositoryArns,
+  );
+}
+
 export function combined([first, ...rest]: readonly [Grant, ...Grant[]]): Grant {
   return rest.reduce((all, grant) => all.combine(grant), first);
 }
 
 /** Grants on the stores. They go by name, so they tie no stack to another. */
 export class Access {
-  private readonly bucketKey?: IKey;
+  readonly bucketKey?: IKey;
   private readonly key?: IKey;
 
   constructor(

@@ -1,4 +1,4 @@
-import { Stack } from 'aws-cdk-lib';
+import type { Stack } from 'aws-cdk-lib';
 import type { RestApi } from 'aws-cdk-lib/aws-apigateway';
 import type { Alarm, Dashboard } from 'aws-cdk-lib/aws-cloudwatch';
 import type { ITable } from 'aws-cdk-lib/aws-dynamodb';
@@ -8,7 +8,7 @@ import type { Function as LambdaFunction } from 'aws-cdk-lib/aws-lambda';
 import type { IBucket } from 'aws-cdk-lib/aws-s3';
 import type { IStateMachine } from 'aws-cdk-lib/aws-stepfunctions';
 import { Construct } from 'constructs';
-import { stackNames, UPLOADS_PREFIX } from '../aws/deployment.js';
+import { UPLOADS_PREFIX } from '../aws/deployment.js';
 import { definitionDigests } from '../aws/lambda-package.js';
 import { loadConfig } from '../config/load-config.js';
 import { PREDICTOR_KINDS } from '../definitions/call-graph.js';
@@ -24,7 +24,7 @@ import type { HandlerName } from './bundle-handler.js';
 import { addCompute } from './compute.js';
 import { addHostingStack, type HostingStack } from './hosting/hosting-stack.js';
 import { Names } from './names.js';
-import { FOLDERS, ITEMS, type Platform } from './platform.js';
+import { addStack, FOLDERS, ITEMS, type Platform } from './platform.js';
 import { type FeaturePlatformProps, optionsOf } from './props.js';
 import { addSourceUploads } from './source-uploads.js';
 import { addStores } from './stores.js';
@@ -61,7 +61,7 @@ export class FeaturePlatform extends Construct {
   readonly alarms: Readonly<Record<string, Alarm>>;
   readonly dashboard: Dashboard;
 
-  private readonly platform: Platform;
+  readonly #platform: Platform;
 
   constructor(scope: Construct, id: string, props: FeaturePlatformProps = {}) {
     super(scope, id);
@@ -71,22 +71,16 @@ export class FeaturePlatform extends Construct {
     const { project } = config;
     const deployment = { project: project.name, stage: options.stage };
 
-    const addStack = (part: 'data' | 'compute', stackId: string): Stack =>
-      new Stack(this, stackId, {
-        stackName: stackNames(deployment)[part],
-        description: `Millrace project ${project.name}, stage ${options.stage}: ${part}`,
-        env: options.env,
-      });
-    this.dataStack = addStack('data', 'Data');
-    const stack = (this.computeStack = addStack('compute', 'Compute'));
+    this.dataStack = addStack(this, 'Data', project, options);
+    const stack = (this.computeStack = addStack(this, 'Compute', project, options));
     stack.addStackDependency(this.dataStack);
 
     const names = new Names(stack, deployment, options.bucket);
     const stores = addStores(this.dataStack, project, names, options);
     const { uploads, assetBucket } = addSourceUploads(stack, config);
     const cargo = { config, manifest: { uploads, digests: definitionDigests(project) } };
-    this.platform = { stack, project, options, names, access: new Access(names, options), cargo };
-    const compute = addCompute(this.platform, assetBucket);
+    this.#platform = { stack, project, options, names, access: new Access(names, options), cargo };
+    const compute = addCompute(this.#platform, assetBucket);
     this.hosting = addHostingStack(this, config, options, this.dataStack);
 
     this.bucket = stores.bucket;
@@ -103,28 +97,28 @@ export class FeaturePlatform extends Construct {
 
   /** Allows `POST /v1/features/…` for the named sets and services, or for all. */
   grantReadFeatures(grantee: IGrantable, ...names: string[]): Grant {
-    return this.grantRoute(grantee, 'features', names, ['stream-set', 'batch-set', 'service']);
+    return this.#grantRoute(grantee, 'features', names, ['stream-set', 'batch-set', 'service']);
   }
 
   /** Allows `POST /v1/predict/…` for the named models, splits and pipelines, or for all. */
   grantPredict(grantee: IGrantable, ...names: string[]): Grant {
-    return this.grantRoute(grantee, 'predict', names, [...PREDICTOR_KINDS]);
+    return this.#grantRoute(grantee, 'predict', names, [...PREDICTOR_KINDS]);
   }
 
   /** Allows `POST /v1/events/…` for the named sources, or for all. */
   grantSendEvents(grantee: IGrantable, ...names: string[]): Grant {
-    return this.grantRoute(grantee, 'events', names, ['stream-source']);
+    return this.#grantRoute(grantee, 'events', names, ['stream-source']);
   }
 
   /** Allows `GET /v1/openapi.json`, which names every route and column. */
   grantDescribeApi(grantee: IGrantable): Grant {
-    const arn = this.api.arnForExecuteApi('GET', OPENAPI_PATH, this.platform.options.stage);
+    const arn = this.api.arnForExecuteApi('GET', OPENAPI_PATH, this.#platform.options.stage);
     return allow(grantee, ['execute-api:Invoke'], [arn]);
   }
 
   /** Allows starting the named workflows, or all, and asking how their executions stand. */
   grantStartWorkflows(grantee: IGrantable, ...workflows: WorkflowName[]): Grant {
-    const { names } = this.platform;
+    const { names } = this.#platform;
     const chosen = workflows.length > 0 ? workflows : WORKFLOW_NAMES;
     return combined([
       allow(
@@ -137,13 +131,13 @@ export class FeaturePlatform extends Construct {
         ['states:DescribeExecution'],
         chosen.map((name) => names.executionArns(name).own),
       ),
-      this.grantFind(grantee),
+      this.#grantFind(grantee),
     ]);
   }
 
   /** Allows all that `millrace --aws` and `millrace/client` do with this deployment. */
   grantClient(grantee: IGrantable): Grant {
-    const { access, names } = this.platform;
+    const { access, names } = this.#platform;
     return combined([
       this.grantReadFeatures(grantee),
       this.grantPredict(grantee),
@@ -166,23 +160,23 @@ export class FeaturePlatform extends Construct {
     ]);
   }
 
-  private grantRoute(
+  #grantRoute(
     grantee: IGrantable,
     route: Route,
     names: readonly string[],
     kinds: Definition['kind'][],
   ): Grant {
-    const { project, options } = this.platform;
+    const { project, options } = this.#platform;
     for (const name of names) findDefinition(project, name, ...kinds);
     const arns = (names.length > 0 ? names : ['*']).map((name) =>
       this.api.arnForExecuteApi('POST', `/v1/${route}/${name}`, options.stage),
     );
-    return combined([allow(grantee, ['execute-api:Invoke'], arns), this.grantFind(grantee)]);
+    return combined([allow(grantee, ['execute-api:Invoke'], arns), this.#grantFind(grantee)]);
   }
 
   /** A client finds the deployment by reading the compute stack's outputs. */
-  private grantFind(grantee: IGrantable): Grant {
-    const arn = this.platform.names.arn('cloudformation', `stack/${this.computeStack.stackName}/*`);
+  #grantFind(grantee: IGrantable): Grant {
+    const arn = this.#platform.names.arn('cloudformation', `stack/${this.computeStack.stackName}/*`);
     return allow(grantee, ['cloudformation:DescribeStacks'], [arn]);
   }
 }

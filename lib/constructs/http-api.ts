@@ -14,7 +14,10 @@ import { grantExistingStreams } from './outside-access.js';
 import { addLogGroup, PlatformFunction } from './platform-function.js';
 import { FOLDERS, type Platform } from './platform.js';
 
-export interface HttpApi {
+/** An account's limit, which cannot be raised, and which no stage's may pass. */
+const MAX_BURST = 5000;
+
+interface HttpApi {
   readonly api: RestApi;
   readonly server: PlatformFunction;
 }
@@ -44,7 +47,7 @@ export function addHttpApi(platform: Platform): HttpApi {
     deployOptions: {
       stageName: names.stage,
       throttlingRateLimit: options.apiRequestsPerSecond,
-      throttlingBurstLimit: 2 * options.apiRequestsPerSecond,
+      throttlingBurstLimit: Math.min(MAX_BURST, 2 * options.apiRequestsPerSecond),
       ...(options.apiGatewayLogs && {
         accessLogDestination: new LogGroupLogDestination(
           addLogGroup(stack, 'ApiLogs', names.logGroup('gateway')),

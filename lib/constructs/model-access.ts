@@ -1,16 +1,18 @@
 import type { IGrantable } from 'aws-cdk-lib/aws-iam';
 import { QUEUED_INPUTS } from '../aws/deployment.js';
+import { type HostedAddress, hostedAddress } from '../aws/hosted-endpoints.js';
 import { PREDICTOR_KINDS, reachedBy } from '../definitions/call-graph.js';
 import type { Callable } from '../definitions/ensembles.js';
 import type { RemoteModel } from '../definitions/external-models.js';
-import type { Project } from '../definitions/project.js';
+import { hostedEndpoints } from '../definitions/host-endpoints.js';
+import type { Definition, Project } from '../definitions/project.js';
 import { definitionsOf } from '../definitions/registry.js';
 import { predictionLogPrefix } from '../ensembles/prediction-log.js';
 import { isS3Address } from '../ports/file-matching.js';
 import { DRIFT_FOLDER } from '../training/monitoring/served-counts.js';
 import { allow } from './access.js';
 import type { HandlerName } from './bundle-handler.js';
-import { grantHostedCalls } from './hosting/hosting-stack.js';
+import type { Names } from './names.js';
 import { FOLDERS, type Platform } from './platform.js';
 
 /** The models that a function may call, with all that they call. */
@@ -24,8 +26,22 @@ export function modelsRunBy(project: Project, handler: HandlerName): Callable[] 
 /** Gives a function what its models need, and nothing for any other model. */
 export function grantModels(platform: Platform, handler: HandlerName, runner: IGrantable): void {
   const reached = modelsRunBy(platform.project, handler);
-  grantHostedCalls({ ...platform, project: { ...platform.project, definitions: reached } }, runner);
+  grantHostedCalls(platform, reached, runner);
   for (const used of reached) grantOne(platform, runner, used);
+}
+
+/** Lets a function call the hosted models among `definitions`, and no other endpoint. */
+export function grantHostedCalls(
+  { names, access }: Pick<Platform, 'names' | 'access'>,
+  definitions: readonly Definition[],
+  runner: IGrantable,
+): void {
+  for (const hosted of hostedEndpoints(definitions)) {
+    const { queuePrefix: queue, ...address } = hostedAddress(names, hosted);
+    allowInvoking(names, runner, address);
+    if (address.asynchronous)
+      access.objects(runner, { write: [`${queue}in/`], read: [`${queue}out/`, `${queue}failed/`] });
+  }
 }
 
 function grantOne(platform: Platform, runner: IGrantable, used: Callable): void {
@@ -54,6 +70,20 @@ function grantRemote({ names }: Platform, runner: IGrantable, model: RemoteModel
     allow(runner, ['secretsmanager:GetSecretValue'], [...(stem === secret ? [stem] : []), `${stem}-??????`]);
   }
   if (endpoint === undefined) return;
+  allowInvoking(names, runner, { endpoint, component, asynchronous: asynchronous !== undefined });
+  if (asynchronous === undefined) return;
+  const path = asynchronous.slice('s3://'.length);
+  allow(runner, ['s3:PutObject'], [names.s3Arn(`${path}${QUEUED_INPUTS}*`)]);
+  allow(runner, ['s3:GetObject'], [names.s3Arn(`${path}*`)]);
+  // Without this S3 answers 403, not 404, while the answer is still being computed.
+  allow(runner, ['s3:ListBucket'], [names.s3Arn(path.slice(0, path.indexOf('/')))]);
+}
+
+function allowInvoking(
+  names: Names,
+  runner: IGrantable,
+  { endpoint, component, asynchronous }: Pick<HostedAddress, 'endpoint' | 'component' | 'asynchronous'>,
+): void {
   const resources = [`endpoint/${endpoint}`, ...(component ? [`inference-component/${component}`] : [])];
   // SageMaker has put names in ARNs both in lower case and as given, and IAM minds the case.
   const spellings = new Set(resources.flatMap((resource) => [resource, resource.toLowerCase()]));
@@ -62,10 +92,4 @@ function grantRemote({ names }: Platform, runner: IGrantable, model: RemoteModel
     [asynchronous ? 'sagemaker:InvokeEndpointAsync' : 'sagemaker:InvokeEndpoint'],
     [...spellings].map((resource) => names.arn('sagemaker', resource)),
   );
-  if (asynchronous === undefined) return;
-  const path = asynchronous.slice('s3://'.length);
-  allow(runner, ['s3:PutObject'], [names.s3Arn(`${path}${QUEUED_INPUTS}*`)]);
-  allow(runner, ['s3:GetObject'], [names.s3Arn(`${path}*`)]);
-  // Without this S3 answers 403, not 404, while the answer is still being computed.
-  allow(runner, ['s3:ListBucket'], [names.s3Arn(path.slice(0, path.indexOf('/')))]);
 }

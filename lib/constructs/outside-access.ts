@@ -35,7 +35,7 @@ export function grantSourceFiles(
   role: IRole,
   names: Names,
   sources: readonly Source[],
-  folders: readonly string[] = [],
+  folders: readonly string[],
 ): void {
   const locations = sources.flatMap((source) => filesOf(source)?.location ?? []).filter(isS3Address);
   const starts = [...new Set([...locations, ...folders].map(literalStart))].sort();

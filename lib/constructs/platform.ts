@@ -1,4 +1,6 @@
-import type { Stack } from 'aws-cdk-lib';
+import { Stack } from 'aws-cdk-lib';
+import type { Construct } from 'constructs';
+import { stackNames } from '../aws/deployment.js';
 import type { Project } from '../definitions/project.js';
 import type { Access } from './access.js';
 import type { Cargo } from './function-code.js';
@@ -13,6 +15,20 @@ export interface Platform {
   readonly names: Names;
   readonly access: Access;
   readonly cargo: Cargo;
+}
+
+export function addStack(
+  scope: Construct,
+  id: 'Data' | 'Compute' | 'Hosting',
+  { name: project }: Project,
+  { stage, env }: Options,
+): Stack {
+  const part = id.toLowerCase() as Lowercase<typeof id>;
+  return new Stack(scope, id, {
+    stackName: stackNames({ project, stage })[part],
+    description: `Millrace project ${project}, stage ${stage}: ${part}`,
+    env,
+  });
 }
 
 /** The folders below the key prefix that handlers keep for good. */

@@ -69,7 +69,7 @@ export interface FeaturePlatformProps {
    */
   readonly streamRetention?: Duration;
   /**
-   * The rate above which a route of the API answers 429. Bursts may be twice as large.
+   * The rate above which a route of the API answers 429. Bursts may be twice as large, up to 5,000.
    * @default 100
    */
   readonly apiRequestsPerSecond?: number;

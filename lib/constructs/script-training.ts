@@ -1,18 +1,24 @@
 import { dirname, join } from 'node:path';
-import { CfnMapping, type Stack } from 'aws-cdk-lib';
+import type { Stack } from 'aws-cdk-lib';
 import { Role, ServicePrincipal } from 'aws-cdk-lib/aws-iam';
 import { Asset } from 'aws-cdk-lib/aws-s3-assets';
 import { create } from 'tar';
-import { SCRIPT_VARIABLE, type ScriptSettings, trainingImage } from '../aws/script-settings.js';
+import {
+  type Registry,
+  SCRIPT_VARIABLE,
+  type ScriptSettings,
+  trainingImage,
+} from '../aws/script-settings.js';
 import { copyScript } from '../config/script-files.js';
 import { ECR_IMAGE } from '../definitions/checks/check-host.js';
 import type { Definition } from '../definitions/project.js';
 import { WORK_PREFIX } from '../ports/object-store.js';
 import { jobNamePrefix, type TrainingJob } from '../ports/training-jobs.js';
+import { show } from '../support/errors.js';
 import { inScratchSync } from '../support/scratch.js';
 import { trainerOf } from '../training/trainer-settings.js';
-import { allow } from './access.js';
-import { REGISTRIES } from './hosting/registries.js';
+import { allow, allowImagePulls } from './access.js';
+import { registryAccount, registryHost } from './hosting/registries.js';
 import type { PlatformFunction } from './platform-function.js';
 import type { Platform } from './platform.js';
 
@@ -30,14 +36,13 @@ export function scriptsAmong(definitions: readonly Definition[]): Script[] {
 
 /** Lets the training function run the project's scripts on SageMaker. It adds nothing if there are none. */
 export function addScriptTraining(platform: Platform, worker: PlatformFunction): void {
-  const { stack, project, names, options, cargo } = platform;
+  const { stack, project, names, access, cargo } = platform;
   const scripts = scriptsAmong(project.definitions);
   if (scripts.length === 0) return;
   const code = packScripts(stack, dirname(cargo.config.path), scripts);
-  const mapping = scripts.some(({ image }) => image === undefined)
-    ? new CfnMapping(stack, 'TrainingRegistries', { mapping: REGISTRIES, lazy: true })
-    : undefined;
-  const accountOf = (registry: string): string => mapping?.findInMap(stack.region, registry) ?? '';
+  const imageless = scripts.find(({ image }) => image === undefined);
+  const accountOf = (registry: Registry): string =>
+    imageless ? registryAccount(stack, registry, `the script of ${show(imageless.model)}`) : '';
   const repositories = scripts.map((script) => {
     const [registry, published] = trainingImage(script);
     const [, account = accountOf(registry), , repository = published] =
@@ -54,9 +59,8 @@ export function addScriptTraining(platform: Platform, worker: PlatformFunction):
   allow(worker, ['iam:PassRole'], [role.roleArn], {
     StringEquals: { 'iam:PassedToService': 'sagemaker.amazonaws.com' },
   });
-  const hostOf = (registry: string): string =>
-    `${accountOf(registry)}.dkr.ecr.${stack.region}.${stack.urlSuffix}`;
-  const key = options.bucket ? options.bucket.encryptionKey : options.encryptionKey;
+  const hostOf = (registry: Registry): string => registryHost(stack, accountOf(registry));
+  const key = access.bucketKey;
   for (const user of [worker, role]) key?.grant(user, 'kms:DescribeKey', 'kms:Encrypt');
   const settings: ScriptSettings = {
     role: role.roleArn,
@@ -74,12 +78,7 @@ function addJobRole({ stack, names, access }: Platform, code: Asset, repositorie
   });
   access.objects(role, { read: [`${JOBS}*/train/`], write: [`${JOBS}*/output/`] });
   allow(role, ['s3:GetObject'], [code.bucket.arnForObjects(code.s3ObjectKey)]);
-  allow(
-    role,
-    ['ecr:BatchCheckLayerAvailability', 'ecr:BatchGetImage', 'ecr:GetDownloadUrlForLayer'],
-    repositories,
-  );
-  allow(role, ['ecr:GetAuthorizationToken'], ['*']);
+  allowImagePulls(role, repositories);
   allow(role, ['cloudwatch:PutMetricData'], ['*'], {
     StringLike: { 'cloudwatch:namespace': '/aws/sagemaker/*' },
   });

@@ -16,7 +16,7 @@ import { findLocalFiles } from './local-files.js';
 /** The most that S3 copies in one call. */
 const MAX_FILE_BYTES = 5 * 2 ** 30;
 
-export interface SourceUploads {
+interface SourceUploads {
   readonly uploads: PackageManifest['uploads'];
   /** Undefined if nothing is uploaded. */
   readonly assetBucket?: string;

@@ -32,7 +32,7 @@ const STREAMS_AT_ONCE = 3;
 /** The filter under which S3 counts the writes of failed batches. */
 export const FAILED_BATCHES_METRICS = 'All';
 
-export interface Stores {
+interface Stores {
   readonly bucket: IBucket;
   readonly failedBatches: IBucket;
   readonly table: ITable;

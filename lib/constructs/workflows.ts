@@ -6,6 +6,7 @@ import { UPLOADS_PREFIX } from '../aws/deployment.js';
 import { SOURCES_PREFIX } from '../aws/lambda-package.js';
 import { SIZES } from '../definitions/batch-sets.js';
 import { exampleSources } from '../definitions/models.js';
+import type { Project } from '../definitions/project.js';
 import { definitionsOf } from '../definitions/registry.js';
 import type { Source } from '../definitions/sources.js';
 import { PREDICTIONS_FOLDER } from '../ensembles/prediction-log.js';
@@ -69,7 +70,7 @@ const NEEDS: Readonly<Record<WorkflowName, Needs>> = {
   },
 };
 
-export interface Workflow {
+interface Workflow {
   readonly worker: PlatformFunction;
   readonly machine: StateMachine;
 }
@@ -101,23 +102,20 @@ function addWorker(platform: Platform, name: WorkflowName): PlatformFunction {
   });
   access.items(worker, items);
   access.queries(worker);
-  const examples = name === 'training' ? definitionsOf(project, 'model').flatMap(exampleSources) : [];
-  const withTables = computesSets ? project : { ...project, definitions: [...new Set(examples)] };
-  grantSourceFiles(worker, worker.role, names, definitionsOf(project, ...files), tableFolders(withTables));
-  grantTables({ ...platform, project: withTables }, worker);
-  if (name === 'scoring') grantScoring(platform, worker);
+  const tabled = tabledSources(project, name);
+  const filed = name === 'scoring' ? tabled : definitionsOf(project, ...files);
+  grantSourceFiles(worker, worker.role, names, filed, tableFolders(tabled));
+  grantTables(names, tabled, worker);
+  grantModels(platform, name, worker);
   return worker;
 }
 
-/** Of the sources, only those that it scores. */
-function grantScoring(platform: Platform, worker: PlatformFunction): void {
-  const sources = definitionsOf(platform.project, 'scoring')
-    .map(({ source }) => source)
-    .filter(({ kind }) => kind === 'batch-source');
-  const project = { ...platform.project, definitions: sources };
-  grantSourceFiles(worker, worker.role, platform.names, sources, tableFolders(project));
-  grantTables({ ...platform, project }, worker);
-  grantModels(platform, 'scoring', worker);
+/** The sources whose warehouse tables a workflow reads. Scoring reads the files of no others either. */
+function tabledSources(project: Project, name: WorkflowName): Source[] {
+  if (NEEDS[name].computesSets) return definitionsOf(project, 'batch-source');
+  const examples = name === 'training' ? definitionsOf(project, 'model').flatMap(exampleSources) : [];
+  const scored = name === 'scoring' ? definitionsOf(project, 'scoring').map(({ source }) => source) : [];
+  return [...new Set([...examples, ...scored])].filter(({ kind }) => kind === 'batch-source');
 }
 
 function addMachine(

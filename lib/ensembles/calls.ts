@@ -4,10 +4,10 @@ import { KIND_NAMES } from '../definitions/kinds.js';
 import type { Caller, Detail } from '../definitions/model-calls.js';
 import { userRowMaker } from '../features/user-code.js';
 import { getOrAdd } from '../support/collections.js';
+import { memoised } from '../support/lazy.js';
 import { variantAssigner } from './assign-variant.js';
 import { Batcher } from './batcher.js';
 import type { Engine, Outcome } from './engine.js';
-import { perProcess } from './engines/shared.js';
 import { failureOf } from './failures.js';
 import type { LoggedCall, PredictionLog } from './prediction-log.js';
 import type { Round } from './round.js';
@@ -31,8 +31,8 @@ export interface Place {
   readonly steps?: TraceStep[];
 }
 
-const assignerOf = perProcess(variantAssigner);
-const inputReaderOf = perProcess(({ input }: Pipeline) => {
+const assignerOf = memoised(variantAssigner);
+const inputReaderOf = memoised(({ input }: Pipeline) => {
   const [check, make] = [rowChecker(input), userRowMaker(input)];
   return (raw: unknown) => make(check(raw));
 });

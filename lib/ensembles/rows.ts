@@ -4,18 +4,36 @@ import { messageOf, MillraceError, show } from '../support/errors.js';
 import { rowParser } from '../values/parse-row.js';
 import type { CellRow, Json, Schema } from '../values/types.js';
 
-/** A required column may be null but not absent: absence is far more often a misspelling. */
-export function rowChecker(schema: Schema, required: readonly string[] = []): (raw: unknown) => CellRow {
+/**
+ * Gives the typed row, or what is wrong with it. A required column may be null but not absent: absence is far
+ * more often a misspelling.
+ */
+export function rowInspector(
+  schema: Schema,
+  required: readonly string[],
+): (raw: unknown) => CellRow | string {
   const parse = rowParser(schema);
   return (raw) => {
     const parsed = parse(raw);
-    if ('problem' in parsed) throw new MillraceError(parsed.problem.message);
-    const isAbsent = (column: string): boolean =>
-      parsed.row[column] === null &&
-      !Object.keys(raw as object).some((name) => name.toLowerCase() === column.toLowerCase());
-    const absent = required.find(isAbsent);
-    if (absent === undefined) return parsed.row;
-    throw new MillraceError(`column "${absent}": it is missing. Each row needs ${required.join(', ')}.`);
+    if ('problem' in parsed) return parsed.problem.message;
+    const absent = required.find(
+      (column) =>
+        parsed.row[column] === null &&
+        !Object.keys(raw as object).some((name) => name.toLowerCase() === column.toLowerCase()),
+    );
+    return absent === undefined
+      ? parsed.row
+      : `column "${absent}": it is missing. Each row needs ${required.join(', ')}.`;
+  };
+}
+
+/** The same, but what is wrong is thrown. */
+export function rowChecker(schema: Schema, required: readonly string[] = []): (raw: unknown) => CellRow {
+  const inspect = rowInspector(schema, required);
+  return (raw) => {
+    const row = inspect(raw);
+    if (typeof row === 'string') throw new MillraceError(row);
+    return row;
   };
 }
 

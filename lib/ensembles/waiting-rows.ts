@@ -48,7 +48,7 @@ export class WaitingRows {
 
   /** One row, as far as can be from those taken before, because bad rows come in runs. */
   takeProbe(): Batch | undefined {
-    const lists = [...this.again.filter(({ attempts }) => attempts === 0).map(({ entries }) => entries)];
+    const lists = this.again.filter(({ attempts }) => attempts === 0).map(({ entries }) => entries);
     for (const entries of this.fresh.values()) lists.push(entries);
     let place = Math.floor(((++this.probed * GOLDEN_RATIO) % 1) * total(lists.map(({ length }) => length)));
     const list = lists.find(({ length }) => (place -= length) < 0);

@@ -1,7 +1,8 @@
 import { existsSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
-import { probedApi, probedStreamHandler } from '../../lib/aws/probe.js';
+import { probedApi } from '../../lib/aws/probed-api.js';
+import { probedStreamHandler } from '../../lib/aws/probed-stream.js';
 import { main } from '../../lib/cli/main.js';
 import { awsBackend } from '../../lib/client/aws-backend.js';
 import { awsChecks } from '../../lib/client/doctor/aws-checks.js';

@@ -41,7 +41,8 @@ it('trains on a table, and again when served inputs drift or the table grows', a
     Array.from({ length: 600 }, (_, x) => ({ shop: 'a', x: x + 300 })),
   );
   await vi.waitFor(
-    async () => expect(await cloud.drift('sold')).toMatchObject({ rows: 600, status: 'drifted' }),
+    async () =>
+      expect((await cli('models', 'sold')).lines[0].drift).toMatchObject({ rows: 600, status: 'drifted' }),
     PATIENCE,
   );
   expect((await cli('train', '--if-needed')).lines[0]).toMatchObject({ version: 2 });

@@ -155,6 +155,13 @@ describe('the compute stack', () => {
     expect(stage).not.toHaveProperty('AccessLogSetting');
   });
 
+  it("keeps the API's bursts within an account's limit", () => {
+    const { compute } = synthesize({ context: UNBUNDLED, props: () => ({ apiRequestsPerSecond: 4000 }) });
+    expect(named(compute, 'AWS::ApiGateway::Stage').Properties).toMatchObject({
+      MethodSettings: [{ ThrottlingRateLimit: 4000, ThrottlingBurstLimit: 5000 }],
+    });
+  });
+
   it('schedules the model that has a schedule', () => {
     expect(named(compute, 'AWS::Scheduler::Schedule', 'schedulestrainingchurn').Properties).toMatchObject({
       ScheduleExpression: 'cron(0 3 ? * MON *)',

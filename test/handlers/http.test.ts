@@ -78,6 +78,19 @@ test.each(
   expect(await (await serve()).post(path, body)).toEqual({ status, error: expect.stringMatching(error) });
 });
 
+test.each([
+  ['x', 4_900_000, 200],
+  ['x', 5_000_000, 413],
+  ['"', 1_500_000, 200],
+  ['"', 1_600_000, 413],
+])('an answer of %s %i times gets %i, so that Lambda can return it', async (character, count, status) => {
+  const api = async () => [{ error: character.repeat(count) }] as never;
+  const handle = httpHandler(api, { log: () => undefined, count: () => undefined }, project);
+  const body = Buffer.from('{"rows": [{}]}');
+  const response = await handle({ method: 'POST', path: '/v1/features/totals', body });
+  expect([response.status, JSON.stringify(response).length < 6 * 2 ** 20]).toEqual([status, true]);
+});
+
 test('only POST is served', async () => {
   expect(await (await serve()).post('/v1/features/totals', '', 'PUT')).toMatchObject({ status: 405 });
 });

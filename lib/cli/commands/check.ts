@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { checkSetSql, naming } from '../../batch/recipe.js';
 import { stateFolder } from '../../client/laptop-backend.js';
-import { describeCost, monthlyCosts } from '../../constructs/hosting/monthly-cost.js';
+import { describeCost, monthlyCosts } from '../../aws/endpoint-costs.js';
 import { definitionsOf } from '../../definitions/registry.js';
 import { filesOf } from '../../definitions/sources.js';
 import { pendingWork } from '../../client/pending-work.js';

@@ -1,29 +1,20 @@
 import { once } from 'node:events';
 import { serve, type ServeOptions } from '../../console/serve.js';
-import { MillraceError, show } from '../../support/errors.js';
 import type { StandaloneRunner } from '../command-spec.js';
-import { endpointOf, type Flags } from '../session.js';
+import { endpointsOf, portOf } from '../option-values.js';
+import type { Flags } from '../session.js';
 import { Terminal } from '../terminal.js';
 
 /** It opens no session, because the server loads the config itself, and outlives the mistakes in it. */
 export function serving(mode: ServeOptions['mode'], defaultPort: string, what: string): StandaloneRunner {
   return async (flags: Flags & { port?: string }) => {
     const { port = defaultPort, config, state, now, aws, stage, endpoint, json = false } = flags;
-    if (!/^\d{1,5}$/.test(port) || Number(port) > 65_535)
-      throw new MillraceError(`--port ${show(port)} is not a port. Give 0 to 65535.`);
     const terminal = new Terminal(json);
     terminal.serve();
     const server = await serve({
       mode,
-      target: {
-        config,
-        state,
-        now,
-        aws,
-        stage,
-        endpoints: endpoint && Object.fromEntries(endpoint.map(endpointOf)),
-      },
-      port: Number(port),
+      target: { config, state, now, aws, stage, endpoints: endpointsOf(endpoint) },
+      port: portOf(port),
       telemetry: terminal.telemetry,
       note: (message) => terminal.note(message),
     });

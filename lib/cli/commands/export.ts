@@ -1,10 +1,10 @@
 import { exportModel } from '../../client/export-model.js';
 import type { CommandRunner } from '../session.js';
-import { parseVersion } from '../version-flag.js';
+import { versionOf } from '../option-values.js';
 
 export const run: CommandRunner<{ entity?: string }> = async (session, [model = '', number], { entity }) => {
   const out = session.flags.out ?? `${model}-onnx`;
-  const version = parseVersion('The version', number);
+  const version = versionOf('The version', number);
   const exported = await exportModel(await session.backend(), model, { out, entity, version });
   await session.terminal.result(exported, () =>
     exported.length === 1

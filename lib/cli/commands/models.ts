@@ -4,11 +4,11 @@ import { describeDrift } from '../drift-report.js';
 import type { CommandRunner } from '../session.js';
 import { formatTable } from '../table.js';
 import { describeTraining } from '../training-report.js';
-import { parseVersion } from '../version-flag.js';
+import { versionOf } from '../option-values.js';
 
 export const run: CommandRunner = async (session, [model = '', number]) => {
   const { terminal } = session;
-  const version = parseVersion('The version', number);
+  const version = versionOf('The version', number);
   const backend = await session.backend();
   if (version !== undefined) {
     const report = await versionReport(backend, model, version);

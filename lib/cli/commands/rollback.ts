@@ -1,9 +1,9 @@
 import { rollback } from '../../client/model-versions.js';
 import type { CommandRunner } from '../session.js';
-import { parseVersion } from '../version-flag.js';
+import { versionOf } from '../option-values.js';
 
 export const run: CommandRunner<{ to?: string }> = async (session, [model = ''], flags) => {
-  const wanted = parseVersion('--to', flags.to);
+  const wanted = versionOf('--to', flags.to);
   const { from, to } = await rollback(await session.backend(), model, wanted);
   await session.terminal.result(
     [{ model, version: to, replaced: from }],

@@ -4,6 +4,7 @@ import { hostedEndpoints, servingManifest } from '../../definitions/host-endpoin
 import { isLocalWeights } from '../../definitions/hosts.js';
 import { serveModels } from '../../local/model-server.js';
 import { MillraceError, show } from '../../support/errors.js';
+import { portOf } from '../option-values.js';
 import type { CommandRunner } from '../session.js';
 
 interface ServeFlags {
@@ -13,10 +14,8 @@ interface ServeFlags {
 }
 
 export const run: CommandRunner<ServeFlags> = async ({ config, flags, terminal }, [name = ''], own) => {
-  const { port = '8080', python = 'python3' } = own;
+  const [port, python] = [portOf(own.port ?? '8080'), own.python ?? 'python3'];
   if (flags.aws) throw new MillraceError('serve runs on this machine. Leave out --aws.');
-  if (!/^\d{1,5}$/.test(port) || Number(port) > 65_535)
-    throw new MillraceError(`--port ${show(port)} is not a port. Give 0 to 65535.`);
   const servable = hostedEndpoints(config.project.definitions)
     .flatMap(({ models }) => models)
     .filter(({ host }) => host.kind === 'hugging-face');
@@ -34,7 +33,7 @@ export const run: CommandRunner<ServeFlags> = async ({ config, flags, terminal }
     return isLocalWeights(weights) ? resolve(dirname(config.path), weights) : weights;
   });
   terminal.note(`Loading ${own.weights ?? host.weights}…`);
-  const server = await serveModels(manifest, python, Number(port), host.environment);
+  const server = await serveModels(manifest, python, port, host.environment);
   await terminal.result(
     [{ model: name, url: server.url }],
     () => `Serving ${name}. Give other commands --endpoint ${name}=${server.url}. Stop it with Ctrl-C.`,

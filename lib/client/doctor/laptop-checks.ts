@@ -1,6 +1,5 @@
 import { constants, existsSync } from 'node:fs';
-import { access, mkdtemp, rm, stat, statfs } from 'node:fs/promises';
-import { tmpdir } from 'node:os';
+import { access, stat, statfs } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import type { LoadedConfig } from '../../config/load-config.js';
 import { definitionsOf } from '../../definitions/registry.js';
@@ -10,6 +9,8 @@ import { diskFiles } from '../../local/disk-files.js';
 import type { SourceFiles } from '../../ports/source-files.js';
 import { total } from '../../support/collections.js';
 import { MillraceError } from '../../support/errors.js';
+import { inScratch } from '../../support/scratch.js';
+import { counted } from '../../support/wording.js';
 import type { Schema } from '../../values/types.js';
 import { remoteFiles } from '../remote-files.js';
 import { examine, type Finding, ok, type Verdict } from './finding.js';
@@ -47,11 +48,6 @@ export function nodeVerdict(version: string): Verdict {
         detail: `Node ${version} is too old.`,
         fix: `Install Node ${OLDEST_NODE} or later.`,
       };
-}
-
-async function inScratch(use: (folder: string) => Promise<Verdict>): Promise<Verdict> {
-  const folder = await mkdtemp(join(tmpdir(), 'millrace-'));
-  return use(folder).finally(() => rm(folder, { recursive: true, force: true }));
 }
 
 async function tryDuckDb(folder: string): Promise<Verdict> {
@@ -99,6 +95,7 @@ async function sourceVerdict(files: SourceFiles, origin: Files, schema: Schema):
       return { status: 'warning', detail: rejected[0].message, fix };
     }
   }
-  const count = `${found.length} ${found.length === 1 ? 'file' : 'files'}`;
-  return ok(`${origin.location}: ${count}, ${total(found.map(({ size }) => size))} bytes`);
+  return ok(
+    `${origin.location}: ${counted(found.length, 'file')}, ${total(found.map(({ size }) => size))} bytes`,
+  );
 }

@@ -1,10 +1,10 @@
 import { randomUUID } from 'node:crypto';
-import { mkdtemp, rm, writeFile } from 'node:fs/promises';
-import { tmpdir } from 'node:os';
+import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { PROBE_SET, PROBE_SOURCE, probeCarrier, withProbe } from '../../aws/probe.js';
 import { MillraceError, show } from '../../support/errors.js';
+import { inScratch } from '../../support/scratch.js';
 import type { Json } from '../../values/types.js';
 import type { Backend } from '../backend.js';
 import { buildDataset } from '../build-dataset.js';
@@ -91,16 +91,13 @@ function expectCount(seen: Json | undefined, expected: number): void {
     throw new MillraceError(`The probe was counted ${show(seen)} times, not ${expected}.`);
 }
 
-async function seenOffline(backend: Backend, row: { token: string; at: string }): Promise<Json | undefined> {
-  const folder = await mkdtemp(join(tmpdir(), 'millrace-'));
-  try {
+function seenOffline(backend: Backend, row: { token: string; at: string }): Promise<Json | undefined> {
+  return inScratch(async (folder) => {
     const rows = join(folder, 'probe.jsonl');
     await writeFile(rows, `${JSON.stringify(row)}\n`);
     const probed = { ...backend, project: withProbe(backend.project) };
     const { batches } = await buildDataset(probed, { name: PROBE_SET.name, rows, timestamp: 'at' });
     for await (const [result] of batches) return result?.seen;
     return undefined;
-  } finally {
-    await rm(folder, { recursive: true, force: true });
-  }
+  });
 }

@@ -1,7 +1,7 @@
 import { Role, ServicePrincipal } from 'aws-cdk-lib/aws-iam';
 import type { Construct } from 'constructs';
 import type { HostedAddress } from '../../aws/hosted-endpoints.js';
-import { type Access, allow } from '../access.js';
+import { type Access, allow, allowImagePulls } from '../access.js';
 import type { Names } from '../names.js';
 import type { Image } from './images.js';
 
@@ -17,12 +17,7 @@ export function addEndpointRole(scope: Construct, names: Names, access: Access, 
   const { address, image, reads } = needs;
   const role = new Role(scope, 'Role', { assumedBy: new ServicePrincipal('sagemaker.amazonaws.com') });
 
-  allow(role, ['ecr:GetAuthorizationToken'], ['*']);
-  allow(
-    role,
-    ['ecr:BatchCheckLayerAvailability', 'ecr:BatchGetImage', 'ecr:GetDownloadUrlForLayer'],
-    [image.repositoryArn],
-  );
+  allowImagePulls(role, [image.repositoryArn]);
 
   const groups = [`Endpoints/${address.endpoint}`];
   if (address.component) groups.push(`InferenceComponents/${address.component}`);

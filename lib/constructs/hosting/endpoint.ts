@@ -3,6 +3,7 @@ import type { Role } from 'aws-cdk-lib/aws-iam';
 import { CfnEndpoint, CfnEndpointConfig, CfnInferenceComponent, CfnModel } from 'aws-cdk-lib/aws-sagemaker';
 import { Construct } from 'constructs';
 import { hostedAddress } from '../../aws/hosted-endpoints.js';
+import { hasGpu } from '../../aws/script-settings.js';
 import { capacityOf, type HostedEndpoint } from '../../definitions/host-endpoints.js';
 import type { Host } from '../../definitions/hosts.js';
 import { isS3Address } from '../../ports/file-matching.js';
@@ -10,19 +11,17 @@ import type { Access } from '../access.js';
 import type { Names } from '../names.js';
 import { artifactOf, entryOf } from './artifacts.js';
 import { addEndpointRole } from './endpoint-role.js';
-import { hasGpu, imageOf } from './images.js';
+import { imageOf } from './images.js';
 import { addScaling, VARIANT } from './scaling.js';
 
 const QUEUED_SECONDS = 3600;
 const QUEUED_BYTES = 100 * 2 ** 20;
 
-export interface Hosting {
+interface Hosting {
   readonly stack: Stack;
   readonly names: Names;
   readonly access: Access;
   readonly configFolder: string;
-  /** Encrypts what asynchronous endpoints write. */
-  readonly bucketKeyArn?: string;
 }
 
 /** Only the endpoint and its component are named, so that CloudFormation can replace the rest. Gives its role. */
@@ -61,7 +60,7 @@ export function addEndpoint(hosting: Hosting, hosted: HostedEndpoint): Role {
   const outputConfig = {
     s3OutputPath: `${queue}out/`,
     s3FailurePath: `${queue}failed/`,
-    kmsKeyId: hosting.bucketKeyArn,
+    kmsKeyId: access.bucketKey?.keyArn,
   };
   const config = new CfnEndpointConfig(scope, 'Config', {
     executionRoleArn: address.component && role.roleArn,

@@ -1,9 +1,10 @@
-import { CfnMapping, type Stack, Token } from 'aws-cdk-lib';
+import { type Stack, Token } from 'aws-cdk-lib';
+import { hasGpu, type Registry } from '../../aws/script-settings.js';
 import { ECR_IMAGE } from '../../definitions/checks/check-host.js';
 import { capacityOf, type HostedEndpoint } from '../../definitions/host-endpoints.js';
 import type { Framework } from '../../definitions/hosts.js';
 import { MillraceError, show } from '../../support/errors.js';
-import { REGISTRIES, type Registry } from './registries.js';
+import { registryAccount, registryHost } from './registries.js';
 
 interface Published {
   readonly registry: Registry;
@@ -43,10 +44,6 @@ export interface Image {
   readonly ami?: string;
 }
 
-export function hasGpu(instance: string): boolean {
-  return /^ml\.[gp]r?\d/.test(instance);
-}
-
 export function imageOf(stack: Stack, { name, host }: HostedEndpoint): Image {
   const gpu = hasGpu(capacityOf(host).instance);
   const described = (uri: string, account: string, repository: string): Image => ({
@@ -58,8 +55,8 @@ export function imageOf(stack: Stack, { name, host }: HostedEndpoint): Image {
   const family = host.kind === 'hugging-face' ? host.kind : host.framework;
   if (host.image === undefined && family !== undefined) {
     const { registry, repository, tag, gpuTag = tag } = PUBLISHED[family];
-    const account = accountOf(stack, registry, name);
-    const uri = `${account}.dkr.ecr.${stack.region}.${stack.urlSuffix}/${repository}:${gpu ? gpuTag : tag}`;
+    const account = registryAccount(stack, registry, `the host of ${show(name)}`);
+    const uri = `${registryHost(stack, account)}/${repository}:${gpu ? gpuTag : tag}`;
     return described(uri, account, repository);
   }
 
@@ -77,18 +74,4 @@ function amiFor(uri: string): string {
   return /\bcu(11\d|12[0-4])\b/.test(uri)
     ? 'al2-ami-sagemaker-inference-gpu-3-1'
     : 'al2023-ami-sagemaker-inference-gpu-4-1';
-}
-
-function accountOf(stack: Stack, registry: Registry, endpoint: string): string {
-  if (Token.isUnresolved(stack.region)) {
-    const mapping =
-      (stack.node.tryFindChild('Registries') as CfnMapping | undefined) ??
-      new CfnMapping(stack, 'Registries', { mapping: REGISTRIES });
-    return mapping.findInMap(stack.region, registry);
-  }
-  const account = REGISTRIES[stack.region]?.[registry];
-  if (account !== undefined) return account;
-  throw new MillraceError(
-    `Millrace does not know AWS's images in ${stack.region}. Give the host of ${show(endpoint)} an \`image\`.`,
-  );
 }

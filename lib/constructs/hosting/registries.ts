@@ -1,7 +1,9 @@
-export type Registry = 'deepLearning' | 'algorithms';
+import { CfnMapping, type Stack, Token } from 'aws-cdk-lib';
+import type { Registry } from '../../aws/script-settings.js';
+import { MillraceError } from '../../support/errors.js';
 
 /** The accounts from which AWS publishes its images, in the regions that have all those we use. */
-export const REGISTRIES: Record<string, Record<Registry, string>> = {
+const REGISTRIES: Record<string, Record<Registry, string>> = {
   'af-south-1': { deepLearning: '626614931356', algorithms: '510948584623' },
   'ap-east-1': { deepLearning: '871362719292', algorithms: '651117190479' },
   'ap-northeast-1': { deepLearning: '763104351884', algorithms: '354813040037' },
@@ -32,3 +34,22 @@ export const REGISTRIES: Record<string, Record<Registry, string>> = {
   'us-west-1': { deepLearning: '763104351884', algorithms: '746614075791' },
   'us-west-2': { deepLearning: '763104351884', algorithms: '246618743249' },
 };
+
+/** `user` names what could be given an image of its own instead. */
+export function registryAccount(stack: Stack, registry: Registry, user: string): string {
+  if (Token.isUnresolved(stack.region)) {
+    const mapping =
+      (stack.node.tryFindChild('Registries') as CfnMapping | undefined) ??
+      new CfnMapping(stack, 'Registries', { mapping: REGISTRIES });
+    return mapping.findInMap(stack.region, registry);
+  }
+  const account = REGISTRIES[stack.region]?.[registry];
+  if (account !== undefined) return account;
+  throw new MillraceError(
+    `Millrace does not know AWS's images in ${stack.region}. Give ${user} an \`image\`.`,
+  );
+}
+
+export function registryHost(stack: Stack, account: string): string {
+  return `${account}.dkr.ecr.${stack.region}.${stack.urlSuffix}`;
+}

@@ -4,12 +4,13 @@ import { userRowMaker } from '../../features/user-code.js';
 import { CallError } from '../../ports/models.js';
 import { isRecord } from '../../support/collections.js';
 import { messageOf } from '../../support/errors.js';
+import { memoised } from '../../support/lazy.js';
 import type { Engine, EnsemblePorts } from '../engine.js';
 import { jsonText } from '../rows.js';
 import { Loader } from './loader.js';
-import { batchKeyOf, outcomesOf, paceOf, perProcess, rowPreparer } from './shared.js';
+import { batchKeyOf, outcomesOf, paceOf, rowPreparer } from './external.js';
 
-const loaderOf = perProcess(
+const loaderOf = memoised(
   ({ name, refresh }: CustomModel) => new Loader<unknown>(name, refresh ? durationMs(refresh) : Infinity),
 );
 

@@ -4,13 +4,14 @@ import type { OnnxModel } from '../../definitions/external-models.js';
 import { userRowMaker } from '../../features/user-code.js';
 import { isS3Address } from '../../ports/file-matching.js';
 import type { ModelFiles } from '../../ports/models.js';
+import { memoised } from '../../support/lazy.js';
 import { jsonRowMaker } from '../../values/json-row.js';
 import type { CellRow } from '../../values/types.js';
 import type { Engine, EnsemblePorts, Outcome } from '../engine.js';
 import { rowChecker } from '../rows.js';
 import { Loader } from './loader.js';
 import type { Graph } from './onnx-graph.js';
-import { batchKeyOf, paceOf, perProcess } from './shared.js';
+import { batchKeyOf, paceOf } from './external.js';
 import { featureReader } from './stored.js';
 
 /** The file is held twice while it loads, and the API's function has 1 GB. */
@@ -23,7 +24,7 @@ interface Loaded {
   readonly graph: Graph;
 }
 
-const loaderOf = perProcess(
+const loaderOf = memoised(
   ({ name, file }: OnnxModel) => new Loader<Loaded>(name, isS3Address(file) ? S3_CHECK_MS : 0),
 );
 

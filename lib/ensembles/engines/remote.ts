@@ -7,7 +7,7 @@ import { jsonRowMaker } from '../../values/json-row.js';
 import { parseJson } from '../../values/json.js';
 import type { Engine } from '../engine.js';
 import { jsonText } from '../rows.js';
-import { batchKeyOf, outcomesOf, paceOf, rowPreparer } from './shared.js';
+import { batchKeyOf, outcomesOf, paceOf, rowPreparer } from './external.js';
 
 const JSON_TYPE = 'application/json';
 /** `{"inputs":[]}`, and a comma for the row. */

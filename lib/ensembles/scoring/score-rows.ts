@@ -8,11 +8,11 @@ import { encodeTable } from '../../formats/stored-table.js';
 import { modelCache } from '../../inference/model-cache.js';
 import type { StorePorts } from '../../ports/index.js';
 import type { ModelMetrics } from '../../ports/models.js';
+import { memoised } from '../../support/lazy.js';
 import { jsonRowMaker } from '../../values/json-row.js';
 import { tableOf } from '../../values/table.js';
 import type { CellRow, Schema } from '../../values/types.js';
 import type { EnsemblePorts } from '../engine.js';
-import { perProcess } from '../engines/shared.js';
 import { predictionCells } from '../prediction-log.js';
 import { jsonText } from '../rows.js';
 import { createRunner } from '../runner.js';
@@ -21,7 +21,7 @@ import { EVENT_COLUMN, type Folders, resultColumns } from './layout.js';
 /** Of Lambda's fifteen. The rest is for writing the results. */
 const DEADLINE_MS = 12 * MINUTE;
 
-const runnerOf = perProcess((ports: EnsemblePorts) => createRunner(ports, modelCache(ports.objects)));
+const runnerOf = memoised((ports: EnsemblePorts) => createRunner(ports, modelCache(ports.objects)));
 
 /** How many rows one task or stream batch may hold. The slower the models may be, the fewer. */
 export function chunkRows({ model, chunk }: Scoring): number {
@@ -39,7 +39,7 @@ export type Scored = {
   readonly models: ModelMetrics[];
 };
 
-export interface Chunk {
+interface Chunk {
   readonly rows: readonly CellRow[];
   placeOf(index: number): string;
   readonly folders: Folders;

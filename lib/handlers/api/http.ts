@@ -10,6 +10,9 @@ import { lazy } from '../../support/lazy.js';
 import { parseJson } from '../../values/json.js';
 import { type Api, MAX_BODY_BYTES, MAX_ROWS, OPENAPI_PATH, type RequestOptions, ROUTES } from './protocol.js';
 
+/** Of Lambda's 6 MiB. The rest is for the status and headers. */
+const MAX_ESCAPED_BYTES = 6 * 2 ** 20 - 1024;
+
 export interface HttpRequest {
   readonly method: string;
   readonly path: string;
@@ -64,11 +67,8 @@ export function httpHandler(api: Api, telemetry: Telemetry, project: Project): H
     try {
       const answer = JSON.stringify({ results: await api(route, name, request.rows, request.options) });
       // Events have been taken by now, and their answers are short.
-      if (route === 'events' || Buffer.byteLength(answer) <= MAX_BODY_BYTES) return respond(200, answer);
-      return refusal(
-        413,
-        `The answer would be larger than ${MAX_BODY_BYTES} bytes. Send fewer rows at a time.`,
-      );
+      if (route === 'events' || fitsLambda(answer)) return respond(200, answer);
+      return refusal(413, 'The answer would be larger than the API can send. Send fewer rows at a time.');
     } catch (error) {
       if (error instanceof EndpointWaking)
         return refusal(503, error.message, { 'retry-after': String(error.retryAfterSeconds) });
@@ -82,6 +82,13 @@ export function httpHandler(api: Api, telemetry: Telemetry, project: Project): H
       });
     }
   };
+}
+
+/** Lambda returns the body as a string within JSON, where each quote and backslash takes two bytes. */
+function fitsLambda(body: string): boolean {
+  const bytes = Buffer.byteLength(body);
+  if (bytes > MAX_BODY_BYTES) return false;
+  return 2 * bytes <= MAX_ESCAPED_BYTES || Buffer.byteLength(JSON.stringify(body)) <= MAX_ESCAPED_BYTES;
 }
 
 function readRequest(body: Buffer): { rows: unknown[]; options: RequestOptions } | HttpResponse {

@@ -1,8 +1,10 @@
+// What the engines of remote, custom and ONNX models have in common.
 import type { CustomModel, ExternalModel, RemoteModel } from '../../definitions/external-models.js';
 import { durationMs } from '../../definitions/windows.js';
 import { CallError, type ModelPorts } from '../../ports/models.js';
 import { ownValue } from '../../support/collections.js';
 import { show } from '../../support/errors.js';
+import { memoised } from '../../support/lazy.js';
 import { counted } from '../../support/wording.js';
 import type { CellRow, Schema } from '../../values/types.js';
 import { BatchSizer } from '../batch-sizer.js';
@@ -19,13 +21,7 @@ const HUGGING_FACE_MAX_ROWS = 32;
 /** Of SageMaker's 6 MiB. The rest is for what `encode` adds. */
 const DEFAULT_MAX_BYTES = 5_000_000;
 
-/** Keeps one value per definition for as long as the process has that definition. */
-export function perProcess<Key extends object, Kept>(create: (key: Key) => Kept): (key: Key) => Kept {
-  const kept = new WeakMap<Key, Kept>();
-  return (key) => kept.get(key) ?? (kept.set(key, create(key)).get(key) as Kept);
-}
-
-export const paceOf = perProcess((model: ExternalModel): Pace => {
+export const paceOf = memoised((model: ExternalModel): Pace => {
   const { max, size, maxBytes = DEFAULT_MAX_BYTES, latency = '2s' } = model.batch ?? {};
   const { concurrency = 4, timeout } = model.kind === 'onnx-model' ? { concurrency: 1 } : model;
   const isRemote = model.kind === 'remote-model';

@@ -1,6 +1,5 @@
-// `millrace check` imports this, so it must not import the CDK.
-import { capacityOf, hostedEndpoints } from '../../definitions/host-endpoints.js';
-import type { Project } from '../../definitions/project.js';
+import { capacityOf, hostedEndpoints } from '../definitions/host-endpoints.js';
+import type { Project } from '../definitions/project.js';
 
 const HOURS_A_MONTH = 730;
 
