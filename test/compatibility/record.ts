@@ -28,7 +28,7 @@ await client.send(
   [371, 390].map((id) => ({ id, at: '2001-01-17T20:00:00Z' })),
 );
 for (const model of ['big', 'amount', 'tree']) await client.train(model);
-const promised = { names: publicNames(client), answers: await answersOf(client) };
+const promised = { names: publicNames(), answers: await answersOf(client) };
 await client.close();
 
 packFolder(folder, join(release, 'state.json.gz'));

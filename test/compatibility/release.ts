@@ -2,39 +2,44 @@
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { gunzipSync, gzipSync } from 'node:zlib';
-import * as definitions from 'millrace';
-import * as cdk from 'millrace/cdk';
-import * as client from 'millrace/client';
+import type { Client } from 'millrace/client';
 import { globSync } from 'tinyglobby';
+import { OUTPUTS } from '../../lib/aws/deployment.js';
 import { createProgram } from '../../lib/cli/program.js';
-import { ROUTES } from '../../lib/handlers/api/protocol.js';
+import { OPENAPI_PATH, ROUTES } from '../../lib/handlers/api/protocol.js';
 import { stringifyValues } from '../../lib/values/json-row.js';
+import { typedNames } from './typed-names.js';
 
 export const RELEASES = join(import.meta.dirname, 'releases');
 export const NOW = '2001-01-18T00:00:00Z';
 
-export function publicNames(connected: client.Client) {
+export function publicNames() {
   const program = createProgram();
-  const flagsOf = (command: typeof program) =>
-    command.options.map(({ flags }) => flags.replace(/<.*>/, '<value>'));
+  const partsOf = ({ registeredArguments, options }: typeof program) => [
+    ...registeredArguments.map(
+      ({ required, variadic }, index) => `(${index + 1}${variadic ? '...' : ''})${required ? '' : '?'}`,
+    ),
+    ...options.map(({ flags }) => flags.replace(/<.*>/, '<value>')),
+  ];
   return [
-    ...Object.keys(definitions).map((name) => `millrace: ${name}`),
-    ...Object.keys(cdk).map((name) => `millrace/cdk: ${name}`),
-    ...Object.getOwnPropertyNames(cdk.FeaturePlatform.prototype)
-      .filter((name) => name.startsWith('grant'))
-      .map((name) => `millrace/cdk: FeaturePlatform.${name}`),
-    ...Object.keys(client).map((name) => `millrace/client: ${name}`),
-    ...Object.keys(connected).map((name) => `millrace/client: Client.${name}`),
-    ...flagsOf(program).map((flag) => `command: ${flag}`),
+    ...typedNames(),
+    ...partsOf(program).map((flag) => `command: ${flag}`),
     ...program.commands.flatMap((command) =>
-      ['', ...flagsOf(command)].map((flag) => `command: ${command.name()} ${flag}`.trim()),
+      ['', ...partsOf(command)].map((part) => `command: ${command.name()} ${part}`.trim()),
     ),
     ...ROUTES.map((route) => `route: POST /v1/${route}/NAME`),
+    `route: GET ${OPENAPI_PATH}`,
+    ...Object.values(OUTPUTS).map((name) => `stack output: ${name}`),
   ].sort();
 }
 
+/** What had to be given may become optional, but not the other way round. */
+export function lostNames(promised: readonly string[], current: readonly string[]) {
+  return promised.filter((name) => !current.includes(name) && !current.includes(`${name}?`));
+}
+
 /** Reads every kind of stored thing, through the config of release 0.1.0 or one that extends it. */
-export async function answersOf(connected: client.Client) {
+export async function answersOf(connected: Client) {
   const rows = ['north', 'south', 'tiny', 'unknown'].map((shop) => ({ shop }));
   const points = ['2001-01-12T06:00:00Z', NOW].flatMap((at) => rows.map((row) => ({ ...row, at })));
   const answers = {

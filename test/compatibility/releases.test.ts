@@ -3,7 +3,9 @@ import { join } from 'node:path';
 import { connect } from 'millrace/client';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { scratchFolder } from '../helpers/scratch-folder.js';
-import { answersOf, NOW, publicNames, RELEASES, unpackFolder } from './release.js';
+import { answersOf, lostNames, NOW, publicNames, RELEASES, unpackFolder } from './release.js';
+
+const names = publicNames();
 
 describe.each(readdirSync(RELEASES))('release %s', (version) => {
   const release = join(RELEASES, version);
@@ -18,9 +20,8 @@ describe.each(readdirSync(RELEASES))('release %s', (version) => {
     return client;
   }
 
-  test('has lost no export, method, command, flag or route', async () => {
-    const names = publicNames(await open());
-    expect(promised.names.filter((name: string) => !names.includes(name))).toEqual([]);
+  test('has lost no export, argument, option, prop, field, command, flag or route', () => {
+    expect(lostNames(promised.names, names)).toEqual([]);
   });
 
   test('gives the same answers from what it stored, with no backfill or training', async () => {
