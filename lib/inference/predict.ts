@@ -81,7 +81,7 @@ export function predictor(ports: StorePorts, cache: ModelCache, model: Model): P
         entity: key === null ? null : entityValue(key),
         version: artifact.version,
       };
-      const outputs = await score({ rows: members.length, columns });
+      const outputs = await score([{ rows: members.length, columns }]);
       served.count(manifest, members.length, columns);
       members.forEach((row, index) => {
         const answer = answerOf(classes, outputs, index);

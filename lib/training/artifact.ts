@@ -47,14 +47,14 @@ export function matrixMaker(inputs: Artifact['inputs']): (blocks: readonly Input
   });
 }
 
-/** Gives `outputWidth` numbers for each row. */
-export type Scorer = (block: InputBlock) => Float64Array | Promise<Float64Array>;
+/** Gives `outputWidth` numbers for each row of the blocks, end to end. */
+export type Scorer = (blocks: readonly InputBlock[]) => Float64Array | Promise<Float64Array>;
 
 export async function scorerOf(artifact: Artifact): Promise<Scorer> {
   checkFormat('A trained model', artifact.format, ARTIFACT_FORMAT);
   const toMatrix = matrixMaker(artifact.inputs);
   const predict = artifact.scripted ? await scriptedPredictor(artifact.scripted) : builtInPredictor(artifact);
-  return (block) => predict(toMatrix([block]));
+  return (blocks) => predict(toMatrix(blocks));
 }
 
 function builtInPredictor(

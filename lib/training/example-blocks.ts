@@ -54,7 +54,10 @@ export function sampler(share: number): (block: ExampleBlock) => ExampleBlock {
 export function encodeBlock({ entity, rows, labels, columns }: ExampleBlock): Uint8Array {
   const store = (column: Column): StoredColumn =>
     column.kind === 'numbers' ? [bytesOf(column.values)] : [bytesOf(column.codes), column.dictionary];
-  return encode([entity, rows, store(labels), columns.map(store)] satisfies StoredBlock);
+  return encode([entity, rows, store(labels), columns.map(store)] satisfies StoredBlock, {
+    // Room for every column as doubles, so that the encoder seldom has to grow.
+    initialBufferSize: (columns.length + 1) * (8 * rows + 64),
+  });
 }
 
 export async function* readBlocks(

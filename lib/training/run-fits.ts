@@ -8,11 +8,10 @@ import { type Artifact, scorerOf } from './artifact.js';
 import { entityFileName } from './entities.js';
 import { type ExampleBlock, readBlocks, sampler, type Side } from './example-blocks.js';
 import { fitArtifact, trainingSet } from './fit-artifact.js';
-import { targetsOf } from './labels.js';
 import type { ArtifactRef } from './model-registry.js';
 import type { Fit, FitTask } from './plan-fits.js';
 import { jobPrefix, scriptedArtifact } from './script-data.js';
-import { metricsOf, type Scores, writeScores } from './test-scores.js';
+import { areFinite, inBatches, metricsOf, scoreBlocks, type Scores, writeScores } from './test-scores.js';
 import { trainerOf } from './trainer-settings.js';
 
 export interface FitRun {
@@ -105,20 +104,15 @@ async function contest(
   const old = serving && (await getDocument<Artifact>(objects, serving.key));
   const [score, scoreOld] = [await scorerOf(artifact), old && (await scorerOf(old))];
   const [scores, oldScores]: [Scores[], Scores[]] = [[], []];
-  for await (const block of test) {
-    const rows = { entity: block.entity, labels: targetsOf([block.labels], classes).values };
-    const outputs = await score(block);
-    if (!outputs.every(Number.isFinite))
-      throw new MillraceError(
-        'its model gave NaN or infinity for a test row. Does it handle missing numbers?',
-      );
-    scores.push({ ...rows, outputs });
-    if (scoreOld) oldScores.push({ ...rows, outputs: await scoreOld(block) });
+  for await (const blocks of inBatches(test)) {
+    scores.push(...(await scoreBlocks(score, blocks, classes)));
+    if (scoreOld) oldScores.push(...(await scoreBlocks(scoreOld, blocks, classes)));
   }
+  if (!areFinite(scores))
+    throw new MillraceError('its model gave NaN or infinity for a test row. Does it handle missing numbers?');
 
   const metrics = metricsOf(scores, classes.length);
-  const canAnswer = oldScores.every(({ outputs }) => outputs.every(Number.isFinite));
-  const toBeat = canAnswer ? metricsOf(oldScores, classes.length) : null;
+  const toBeat = areFinite(oldScores) ? metricsOf(oldScores, classes.length) : null;
   if (old && metrics && toBeat && isWorse(metrics, toBeat)) {
     const kept = { artifact: serving, metrics: toBeat, challenger: metrics, importance: importanceOf(old) };
     return [{ entity, status: 'kept', ...kept }, oldScores];

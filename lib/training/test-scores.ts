@@ -1,14 +1,52 @@
 import { decode, encode } from '@msgpack/msgpack';
 import { evaluate, type Metrics } from '../learners/evaluate.js';
+import { outputWidth } from '../learners/targets.js';
 import { getObject } from '../ports/documents.js';
 import type { ObjectStore } from '../ports/object-store.js';
+import type { Scorer } from './artifact.js';
 import { alignedBuffer, bytesOf, joinNumbers } from './columns.js';
+import type { ExampleBlock } from './example-blocks.js';
+import { targetsOf } from './labels.js';
+
+const BATCH_ROWS = 16_000;
 
 /** A model's outputs for some test rows of one entity, beside their targets. */
 export interface Scores {
   readonly entity: string;
   readonly labels: Float64Array;
   readonly outputs: Float64Array;
+}
+
+/** Blocks can be very small, and a model scores many rows at once much faster. */
+export async function* inBatches(
+  blocks: Iterable<ExampleBlock> | AsyncIterable<ExampleBlock>,
+): AsyncIterable<ExampleBlock[]> {
+  let [batch, rows] = [[] as ExampleBlock[], 0];
+  for await (const block of blocks) {
+    batch.push(block);
+    if ((rows += block.rows) < BATCH_ROWS) continue;
+    yield batch;
+    [batch, rows] = [[], 0];
+  }
+  if (batch.length > 0) yield batch;
+}
+
+export async function scoreBlocks(
+  score: Scorer,
+  blocks: readonly ExampleBlock[],
+  classes: readonly string[],
+): Promise<Scores[]> {
+  const outputs = await score(blocks);
+  let at = 0;
+  return blocks.map(({ entity, rows, labels }) => ({
+    entity,
+    labels: targetsOf([labels], classes).values,
+    outputs: outputs.subarray(at, (at += rows * outputWidth(classes.length))),
+  }));
+}
+
+export function areFinite(scores: readonly Scores[]): boolean {
+  return scores.every(({ outputs }) => outputs.every((output) => Number.isFinite(output)));
 }
 
 export function metricsOf(scores: readonly Scores[], classes: number): Metrics | null {
