@@ -144,6 +144,35 @@ describe('labels', () => {
   });
 });
 
+it('trains on the rows that pass `where`, fit the request and can be derived from, and names the others', async () => {
+  const rows = salesOf('plain', 150).map((row, day) => ({ ...row, price: day === 7 ? 0.5 : day }));
+  const inputs = m.featureService('inputs', {
+    request: { price: 'int' },
+    derived: {
+      late: m.derive('boolean', ({ price }: { price: number | null }) => {
+        if (price === 120) throw new Error('unlucky');
+        return price! >= 50;
+      }),
+    },
+  });
+  const model = salesModel({
+    inputs,
+    where: ({ price }: { price: number }) => price !== 3,
+    label: m.derive('double', ({ price }: { price: number }) => (price >= 50 ? 9 : 2)),
+  });
+  const platform = platformWith(rows);
+  const { entities, problems } = await platform.train(model);
+  expect(entities[1]).toMatchObject({ trainRows: 98, testRows: 49, metrics: { rmse: 0 } });
+  expect(problems.examples).toEqual([
+    expect.stringMatching(/row 8, column "price": .*0\.5/),
+    expect.stringMatching(/row 121: derived field "late".*unlucky/),
+  ]);
+  expect(await platform.predict(model, [{ price: 49 }, { price: 50 }])).toMatchObject([
+    { prediction: 2 },
+    { prediction: 9 },
+  ]);
+});
+
 describe('challengers', () => {
   const fraction = { fraction: 0.3, seed: 4 };
 
