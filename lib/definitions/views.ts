@@ -42,7 +42,6 @@ export function omitColumns<Value>(
   return Object.fromEntries(Object.entries(row).filter(([name]) => !names.includes(name)));
 }
 
-/** The set's key columns, in the order it gives them. */
 export function keysOf(set: FeatureSet): Schema {
   if (set.kind === 'batch-set') return batchKeysOf(set);
   return Object.fromEntries(listOf(set.key).map((key) => [key, set.source.schema[key] ?? 'string']));
@@ -62,7 +61,10 @@ export function lookupOf(use: SetUse): Lookup {
   const selection: SetSelection = use.kind === 'set-selection' ? use : { kind: 'set-selection', set: use };
   const { set, picked, alias } = selection;
   const renames = new Map(Object.entries(selection.keys ?? {}));
-  const keys = Object.entries(keysOf(set)).map(([key, type]) => [renames.get(key) ?? key, type] as const);
+  const types = keysOf(set);
+  // A stream set's items are keyed in the order given, which an object loses for a name made of digits.
+  const order = set.kind === 'stream-set' ? listOf(set.key) : Object.keys(types);
+  const keys = order.map((key) => [renames.get(key) ?? key, types[key]!] as const);
   return {
     set,
     label: alias ?? set.name,
