@@ -6,10 +6,11 @@ import { encodeTable } from '../formats/stored-table.js';
 import { MAX_ITEM_BYTES } from '../ports/item-store.js';
 import type { ObjectStore } from '../ports/object-store.js';
 import { MillraceError, show } from '../support/errors.js';
+import { iso } from '../support/iso.js';
 import type { Cell } from '../values/types.js';
 import { type Recipe, replacesByTime } from './recipe.js';
 import { lateByOf, newOnlyReads, type Run } from './runs.js';
-import { hull, iso } from './spans.js';
+import { hull } from './spans.js';
 
 const BYTES_PER_CELL = 10;
 const MAX_ROW_BYTES = MAX_ITEM_BYTES - 1000;

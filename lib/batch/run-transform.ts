@@ -6,6 +6,7 @@ import { type UserRow, userRowMaker } from '../features/user-code.js';
 import type { ObjectStore } from '../ports/object-store.js';
 import { getOrAdd, isRecord, total } from '../support/collections.js';
 import { messageOf, MillraceError, show } from '../support/errors.js';
+import { iso } from '../support/iso.js';
 import { counted } from '../support/wording.js';
 import { rowParser } from '../values/parse-row.js';
 import type { Cell, Schema } from '../values/types.js';
@@ -16,7 +17,7 @@ import { readSpan, type Run } from './runs.js';
 import { visibleFrom } from './set-sql.js';
 import { byKey, rowsIn, type Timeline, timelineOf } from './source-rows.js';
 import { stagedSchema } from './source-views.js';
-import { hull, iso } from './spans.js';
+import { hull } from './spans.js';
 
 export interface Transformed extends Written {
   /** The features that some row had a property for. */

@@ -1,8 +1,8 @@
 import { fromStored } from '../dialect/typed-views.js';
 import { identifier, list, sqlTable } from '../features/sql/text.js';
 import type { SqlTable } from '../ports/sql-engine.js';
+import { iso } from '../support/iso.js';
 import { type Schema, storageType } from '../values/types.js';
-import { iso } from './spans.js';
 
 /** Folders of stored Parquet that together hold one relation. There may be none. */
 export type Folders = readonly string[];

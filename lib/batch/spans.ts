@@ -21,7 +21,3 @@ export function hull(spans: readonly Span[]): Span {
 export function overlap(a: Span, b: Span): boolean {
   return a.from < b.to && b.from < a.to;
 }
-
-export function iso(time: number): string {
-  return new Date(time).toISOString();
-}

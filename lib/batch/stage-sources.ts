@@ -13,10 +13,10 @@ import type { WorkflowPorts } from '../ports/index.js';
 import type { SqlJob } from '../ports/sql-engine.js';
 import type { SqlReader } from '../ports/sql-reader.js';
 import { MillraceError, show } from '../support/errors.js';
+import { iso } from '../support/iso.js';
 import { columnOf, takeRows } from '../values/table.js';
 import { readsByArrival } from './runs.js';
 import { type Folders, relationOver, stagedName, stagedSchema, timeLiteral } from './source-views.js';
-import { iso } from './spans.js';
 
 /** The rows of a source that are wanted. */
 export interface Selection extends Span {

@@ -1,22 +1,21 @@
-import { keyColumns, type Layout, storedSchema } from '../features/batch-store/layout.js';
+import { keyColumns, storedSchema } from '../features/batch-store/layout.js';
 import { decodeItem, versionAt } from '../features/batch-store/online-rows.js';
 import type { Contents } from '../features/batch-store/set-state.js';
 import { storedRows } from '../features/batch-store/stored-sql.js';
 import { list, sqlTable } from '../features/sql/text.js';
+import {
+  type Comparison,
+  differenceTally,
+  EXAMPLE_KEYS,
+  keyShower,
+  type Verification,
+} from '../features/verification/verification.js';
 import type { StorePorts } from '../ports/index.js';
 import type { SqlReader } from '../ports/sql-reader.js';
-import { jsonRowMaker, type JsonRow } from '../values/json-row.js';
+import { iso } from '../support/iso.js';
 import { cellParser } from '../values/parse-cell.js';
 import { type Cell, storageType } from '../values/types.js';
-import { iso } from './spans.js';
 import type { KeyVersions } from './sync-online.js';
-import { type Comparison, EXAMPLE_KEYS, type Verification } from './verification.js';
-
-function keyJson({ keys }: Layout, cells: readonly Cell[]): JsonRow {
-  return jsonRowMaker(keys)(
-    Object.fromEntries(Object.keys(keys).map((name, index) => [name, cells[index] ?? null])),
-  );
-}
 
 /** Compares what is served at `at` with what the stored rows say. */
 export async function compareKeys(
@@ -25,12 +24,8 @@ export async function compareKeys(
   offline: AsyncIterable<readonly KeyVersions[]>,
   at: number,
 ): Promise<Comparison> {
-  const features = Object.keys(contents.features).map((feature) => ({
-    feature,
-    mismatched: 0,
-    missing: 0,
-    examples: [] as JsonRow[],
-  }));
+  const names = Object.keys(contents.features);
+  const tally = differenceTally(names, keyShower(contents.keys));
   const settled = { ...contents, served: contents.covered.at(-1)?.to ?? null };
   let keys = 0;
   for await (const group of offline) {
@@ -40,14 +35,13 @@ export async function compareKeys(
       const expected = versionAt({ serial: Infinity, versions }, settled, at);
       const served =
         contents.served === null ? undefined : versionAt(decodeItem(stored[index]), contents, at);
-      features.forEach((entry, place) => {
-        if (expected?.[0] === served?.[0] && Object.is(expected?.[2 + place], served?.[2 + place])) return;
-        entry[served ? 'mismatched' : 'missing']++;
-        if (entry.examples.length < EXAMPLE_KEYS) entry.examples.push(keyJson(contents, key));
+      names.forEach((_name, place) => {
+        if (expected?.[0] !== served?.[0] || !Object.is(expected?.[2 + place], served?.[2 + place]))
+          tally.add(place, served ? 'mismatched' : 'missing', key);
       });
     });
   }
-  return { keys, features };
+  return { keys, features: tally.features };
 }
 
 /** The rows computed afresh under `prefix` whose key, time and arrival no stored row has. */
@@ -74,7 +68,7 @@ export async function lateRows(
   return {
     rows: Number(rows[0]?.[0] ?? 0),
     examples: rows.map(([, time, ...key]) => ({
-      key: keyJson(contents, key.map(cellOf)),
+      key: keyShower(contents.keys)(key.map(cellOf)),
       time: iso(Number(time)),
     })),
   };

@@ -1,6 +1,6 @@
 import { shownColumns } from '../batch/query-sql.js';
-import type { Verification } from '../batch/verification.js';
 import { findDefinition } from '../definitions/registry.js';
+import type { Verification } from '../features/verification/verification.js';
 import type { BatchOutput, SetOutcome } from '../handlers/steps/batch/jobs.js';
 import { shownRows } from '../handlers/steps/batch/reading.js';
 import type { WorkflowInput } from '../handlers/steps/inputs.js';

@@ -1,5 +1,4 @@
 import { contentsFor } from '../batch/commit-rows.js';
-import { iso } from '../batch/spans.js';
 import { type BatchFeatureSet, crontabOf, readsOf } from '../definitions/batch-sets.js';
 import { givenTo } from '../definitions/call-graph.js';
 import { nextFiring } from '../definitions/crontab.js';
@@ -16,6 +15,7 @@ import { DAWN } from '../features/batch-store/layout.js';
 import { readSetState } from '../features/batch-store/set-state.js';
 import type { StorePorts } from '../ports/index.js';
 import { isRecord } from '../support/collections.js';
+import { iso } from '../support/iso.js';
 import type { Schema } from '../values/types.js';
 
 type Stores = Pick<StorePorts, 'items' | 'clock'>;

@@ -1,6 +1,5 @@
 import { contentsFor } from '../batch/commit-rows.js';
 import { missingSpan } from '../batch/ranges.js';
-import { iso } from '../batch/spans.js';
 import type { BatchFeatureSet } from '../definitions/batch-sets.js';
 import type { Project } from '../definitions/project.js';
 import { definitionsOf, setsOver } from '../definitions/registry.js';
@@ -12,6 +11,7 @@ import { readStanding } from '../features/log/standing.js';
 import { planOf } from '../features/set-plan.js';
 import type { StorePorts } from '../ports/index.js';
 import { MillraceError } from '../support/errors.js';
+import { iso } from '../support/iso.js';
 import { changedInputs } from '../training/input-meanings.js';
 import { readManifest, servingVersion } from '../training/model-registry.js';
 

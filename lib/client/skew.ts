@@ -1,5 +1,5 @@
-import type { Verification } from '../batch/verification.js';
 import { findDefinition } from '../definitions/registry.js';
+import type { Verification } from '../features/verification/verification.js';
 import type { Backend } from './backend.js';
 import { operate, verify as verifyBatchSet } from './batch-sets.js';
 import type { ProgressListener } from './run-workflow.js';

@@ -1,4 +1,3 @@
-import { iso } from '../batch/spans.js';
 import type { Backend } from '../client/backend.js';
 import { describe, summaryOf } from '../client/describe.js';
 import { givenTo, imageFieldsOf, PREDICTOR_KINDS, reachedBy } from '../definitions/call-graph.js';
@@ -9,6 +8,7 @@ import { hasKind, KIND_NAMES } from '../definitions/kinds.js';
 import type { Definition } from '../definitions/project.js';
 import { findAny } from '../definitions/registry.js';
 import { viewOf } from '../definitions/views.js';
+import { iso } from '../support/iso.js';
 import type { Schema } from '../values/types.js';
 
 /** How the playground calls a definition. */

@@ -1,8 +1,6 @@
 // All that the page can ask for. It imports these types, so both sides are checked against one table.
 import pMap from 'p-map';
 import * as z from 'zod/mini';
-import { lastVerification } from '../batch/last-verification.js';
-import { iso } from '../batch/spans.js';
 import type { Backend } from '../client/backend.js';
 import { modelDrift, retraining } from '../client/drift.js';
 import { listRuns } from '../client/list-runs.js';
@@ -11,7 +9,9 @@ import type { Target } from '../client/open-backend.js';
 import { pendingWork } from '../client/pending-work.js';
 import { definitionsOf, findAny } from '../definitions/registry.js';
 import { listQuarantined } from '../features/quarantine.js';
+import { lastVerification } from '../features/verification/last-verification.js';
 import { MillraceError } from '../support/errors.js';
+import { iso } from '../support/iso.js';
 import type { JsonRow } from '../values/json-row.js';
 import { ACTION_REQUEST, perform } from './actions.js';
 import { detailsOf, entryOf } from './catalog.js';

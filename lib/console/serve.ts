@@ -1,5 +1,4 @@
 import { resolve } from 'node:path';
-import { iso } from '../batch/spans.js';
 import { checkTarget, openBackend } from '../client/open-backend.js';
 import { runWorkflow } from '../client/run-workflow.js';
 import { DEFAULT_CONFIG } from '../config/load-config.js';
@@ -8,6 +7,7 @@ import { parseTime } from '../handlers/steps/inputs.js';
 import { serveApi } from '../local/api-server.js';
 import type { Telemetry } from '../ports/telemetry.js';
 import { messageOf } from '../support/errors.js';
+import { iso } from '../support/iso.js';
 import { consoleHandler } from './console-handler.js';
 import { LiveProject } from './live-project.js';
 import type { Setting } from './operations.js';

@@ -2,7 +2,6 @@ import { mkdtemp, rm, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { shownColumns } from '../batch/query-sql.js';
-import { iso } from '../batch/spans.js';
 import type { Backend } from '../client/backend.js';
 import { query } from '../client/batch-sets.js';
 import { buildDataset } from '../client/build-dataset.js';
@@ -15,6 +14,7 @@ import { identifier, list } from '../features/sql/text.js';
 import { parseTime } from '../handlers/steps/inputs.js';
 import { jsonLines } from '../ports/documents.js';
 import { MillraceError } from '../support/errors.js';
+import { iso } from '../support/iso.js';
 import type { JsonRow } from '../values/json-row.js';
 import { type Distribution, distributionOf } from './distribution.js';
 

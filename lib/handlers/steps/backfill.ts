@@ -1,4 +1,3 @@
-import { iso } from '../../batch/spans.js';
 import { ancestryOf } from '../../definitions/derived-sources.js';
 import { definitionsOf, findDefinition } from '../../definitions/registry.js';
 import { familyOf } from '../../definitions/source-graph.js';
@@ -12,6 +11,7 @@ import { signaturesOn } from '../../features/set-plan.js';
 import type { FilePiece } from '../../formats/read-rows.js';
 import { total } from '../../support/collections.js';
 import { MillraceError } from '../../support/errors.js';
+import { iso } from '../../support/iso.js';
 import { turnSteps } from './batch/index.js';
 import { FIRST_TURN, outputOfJobs, planJobs, type SetOutcome } from './batch/jobs.js';
 import { parseInput, parseTime } from './inputs.js';

@@ -1,13 +1,19 @@
 import { isReplaced, stillNeeded, sweepFolders } from '../../../batch/compaction.js';
 import { releaseLease, whileLeased } from '../../../batch/lease.js';
-import { hull, iso } from '../../../batch/spans.js';
-import { keepVerification } from '../../../batch/last-verification.js';
-import { type Comparison, countSkew, summarise, type Verification } from '../../../batch/verification.js';
+import { hull } from '../../../batch/spans.js';
 import { lateRows } from '../../../batch/verify-rows.js';
 import { DAWN } from '../../../features/batch-store/layout.js';
 import { type Contents, setPrefix, type SetState } from '../../../features/batch-store/set-state.js';
 import { mergeProblems, type Problems } from '../../../features/problems.js';
+import { keepVerification } from '../../../features/verification/last-verification.js';
+import {
+  type Comparison,
+  countSkew,
+  summarise,
+  type Verification,
+} from '../../../features/verification/verification.js';
 import { total } from '../../../support/collections.js';
+import { iso } from '../../../support/iso.js';
 import type { Step, StepContext } from '../step.js';
 import { claimOf, holderOf } from './guard.js';
 import {

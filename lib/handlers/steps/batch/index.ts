@@ -1,10 +1,10 @@
 import { contentsFor } from '../../../batch/commit-rows.js';
-import { iso } from '../../../batch/spans.js';
 import { NAME } from '../../../definitions/definition.js';
 import { dependenciesOf } from '../../../definitions/kinds.js';
 import { definitionsOf, findDefinition } from '../../../definitions/registry.js';
 import { readSetState } from '../../../features/batch-store/set-state.js';
 import { MillraceError } from '../../../support/errors.js';
+import { iso } from '../../../support/iso.js';
 import { parseInput, parseTime } from '../inputs.js';
 import type { Step, StepContext, WorkflowSteps } from '../step.js';
 import { beginTurn } from './begin-turn.js';

@@ -1,10 +1,10 @@
 import type { Range } from '../../../batch/plan-runs.js';
 import type { BackfillRequest } from '../../../batch/ranges.js';
 import type { Recipe } from '../../../batch/recipe.js';
-import type { Verification } from '../../../batch/verification.js';
 import type { BatchFeatureSet } from '../../../definitions/batch-sets.js';
 import { findDefinition } from '../../../definitions/registry.js';
 import { mergeProblems, type Problems } from '../../../features/problems.js';
+import type { Verification } from '../../../features/verification/verification.js';
 import { groupBy, total } from '../../../support/collections.js';
 import type { WorkflowInput } from '../inputs.js';
 import { StepFailure, type StepContext, type Turn } from '../step.js';

@@ -1,4 +1,3 @@
-import { SAMPLED_KEYS } from '../../../batch/verification.js';
 import { checkWhole, withRows, writeMarkers } from '../../../batch/commit-rows.js';
 import { newFolder, planMerges, segmentsToMerge } from '../../../batch/compaction.js';
 import { whileLeased } from '../../../batch/lease.js';
@@ -7,6 +6,7 @@ import { onlineJob } from '../../../batch/sync-online.js';
 import { DAWN, DUSK, keyColumns } from '../../../features/batch-store/layout.js';
 import type { RowSegment, SetState } from '../../../features/batch-store/set-state.js';
 import { storedRows } from '../../../features/batch-store/stored-sql.js';
+import { SAMPLED_KEYS } from '../../../features/verification/verification.js';
 import type { SqlJob } from '../../../ports/sql-engine.js';
 import { groupBy } from '../../../support/collections.js';
 import type { JsonRow } from '../../../values/json-row.js';

@@ -1,7 +1,7 @@
-import type { Verification } from '../../../batch/verification.js';
 import { findDefinition } from '../../../definitions/registry.js';
 import type { StreamSource } from '../../../definitions/sources.js';
 import type { Problems } from '../../../features/problems.js';
+import type { Verification } from '../../../features/verification/verification.js';
 import type { ResultFile, SqlJob } from '../../../ports/sql-engine.js';
 import type { StepContext } from '../step.js';
 import type { WorkItem } from '../workspace.js';

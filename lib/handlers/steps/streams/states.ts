@@ -1,6 +1,3 @@
-import { keepVerification } from '../../../batch/last-verification.js';
-import { type Comparison, countSkew, SAMPLED_KEYS, summarise } from '../../../batch/verification.js';
-import { compareStates } from '../../../batch/verify-states.js';
 import { setsOver } from '../../../definitions/registry.js';
 import { familyOf } from '../../../definitions/source-graph.js';
 import { finishRebuild } from '../../../features/log/commit-history.js';
@@ -10,6 +7,14 @@ import { type Rebuild, rebuildStates } from '../../../features/online/rebuild-st
 import { mergeProblems, type Problems } from '../../../features/problems.js';
 import { planOf, signaturesOn } from '../../../features/set-plan.js';
 import { type StateJobs, stateJobs } from '../../../features/sql/state-sql.js';
+import { compareStates } from '../../../features/verification/compare-states.js';
+import { keepVerification } from '../../../features/verification/last-verification.js';
+import {
+  type Comparison,
+  countSkew,
+  SAMPLED_KEYS,
+  summarise,
+} from '../../../features/verification/verification.js';
 import type { ResultFile, SqlJob } from '../../../ports/sql-engine.js';
 import { total } from '../../../support/collections.js';
 import { shortHash } from '../../../support/hash.js';

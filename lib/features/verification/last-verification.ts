@@ -1,8 +1,8 @@
-import { parseDocument } from '../ports/documents.js';
-import type { StorePorts } from '../ports/index.js';
-import type { ObjectStore } from '../ports/object-store.js';
-import { checkFormat } from '../support/stored-format.js';
-import { iso } from './spans.js';
+import { parseDocument } from '../../ports/documents.js';
+import type { StorePorts } from '../../ports/index.js';
+import type { ObjectStore } from '../../ports/object-store.js';
+import { iso } from '../../support/iso.js';
+import { checkFormat } from '../../support/stored-format.js';
 import type { Verification } from './verification.js';
 
 const FORMAT = 1;

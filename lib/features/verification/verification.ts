@@ -1,6 +1,7 @@
-import type { Telemetry } from '../ports/telemetry.js';
-import { total } from '../support/collections.js';
-import type { JsonRow } from '../values/json-row.js';
+import type { Telemetry } from '../../ports/telemetry.js';
+import { total } from '../../support/collections.js';
+import { type JsonRow, jsonRowMaker } from '../../values/json-row.js';
+import type { Cell, Schema } from '../../values/types.js';
 
 export const EXAMPLE_KEYS = 5;
 /** A sampled `verify` takes about this many keys. */
@@ -22,6 +23,39 @@ export type Verification = {
   readonly late: { rows: number; examples: JsonRow[] };
   readonly ok: boolean;
 };
+
+export type Difference = 'mismatched' | 'missing';
+
+type ShowKey = (cells: readonly Cell[]) => JsonRow;
+
+/** `columns` is the order of a key's cells. */
+export function keyShower(keys: Schema, columns: readonly string[] = Object.keys(keys)): ShowKey {
+  const toJson = jsonRowMaker(keys);
+  return (cells) => toJson(Object.fromEntries(columns.map((name, index) => [name, cells[index] ?? null])));
+}
+
+/** Counts the keys that differ in each feature, which `add` takes by its place, and keeps the first as examples. */
+export function differenceTally(
+  names: readonly string[],
+  showKey: ShowKey,
+): Pick<Comparison, 'features'> & {
+  add(feature: number, difference: Difference, key: readonly Cell[]): void;
+} {
+  const features = names.map((feature) => ({
+    feature,
+    mismatched: 0,
+    missing: 0,
+    examples: [] as JsonRow[],
+  }));
+  return {
+    features,
+    add(feature, difference, key) {
+      const entry = features[feature]!;
+      entry[difference]++;
+      if (entry.examples.length < EXAMPLE_KEYS) entry.examples.push(showKey(key));
+    },
+  };
+}
 
 export function summarise(
   { set, scope, late }: Pick<Verification, 'set' | 'scope' | 'late'>,

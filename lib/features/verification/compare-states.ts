@@ -1,27 +1,24 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { keysOf } from '../definitions/views.js';
-import { readStanding, type Standing } from '../features/log/standing.js';
-import { valueAt } from '../features/online/buckets.js';
-import { applyEvents, type KeyState, type LiveEvent, settle } from '../features/online/key-state.js';
-import { logTail } from '../features/online/log-tail.js';
-import { type Rebuild, statesFromResults } from '../features/online/rebuild-states.js';
-import { decodeState } from '../features/online/state-codec.js';
-import type { FeaturePlan, SetPlan } from '../features/set-plan.js';
-import { rowMessage } from '../features/user-code.js';
-import type { StorePorts } from '../ports/index.js';
-import { chunk } from '../support/collections.js';
-import { shortHash } from '../support/hash.js';
-import { jsonRowMaker, type JsonRow } from '../values/json-row.js';
-import type { Cell } from '../values/types.js';
-import { type Comparison, EXAMPLE_KEYS } from './verification.js';
+import { keysOf } from '../../definitions/views.js';
+import type { StorePorts } from '../../ports/index.js';
+import { chunk } from '../../support/collections.js';
+import { shortHash } from '../../support/hash.js';
+import type { Cell } from '../../values/types.js';
+import { readStanding, type Standing } from '../log/standing.js';
+import { valueAt } from '../online/buckets.js';
+import { applyEvents, type KeyState, type LiveEvent, settle } from '../online/key-state.js';
+import { logTail } from '../online/log-tail.js';
+import { type Rebuild, statesFromResults } from '../online/rebuild-states.js';
+import { decodeState } from '../online/state-codec.js';
+import type { FeaturePlan, SetPlan } from '../set-plan.js';
+import { rowMessage } from '../user-code.js';
+import { type Comparison, type Difference, differenceTally, keyShower } from './verification.js';
 
 const KEYS_PER_READ = 1000;
 /** An event that was logged before the cut may still be on its way to its item. */
 const SECOND_LOOK_MS = 200;
 /** Sums taken in another order differ in their last digits. */
 const TOLERANCE = 1e-9;
-
-type Difference = 'mismatched' | 'missing' | undefined;
 
 /**
  * Compares one part's items with what the log says, while events keep flowing: of the events past the cut, those
@@ -43,7 +40,7 @@ export async function compareStates(
   const readTail = logTail(ports, plan, rebuild, new Set(keys));
   const later = new Map<string, LiveEvent[]>();
 
-  const look = async (group: readonly string[]): Promise<Map<string, Difference[]>> => {
+  const look = async (group: readonly string[]): Promise<Map<string, (Difference | undefined)[]>> => {
     const stored = await ports.items.get(group);
     for (const [key, events] of await readTail()) later.set(key, [...(later.get(key) ?? []), ...events]);
     const differences = group.map((key, index) => {
@@ -68,31 +65,17 @@ export async function compareStates(
     return new Map(differences.filter(([, found]) => found.some(Boolean)));
   };
 
-  const toJson = jsonRowMaker(keysOf(plan.set));
-  const features = plan.features.map(({ name }) => ({
-    feature: name,
-    mismatched: 0,
-    missing: 0,
-    examples: [] as JsonRow[],
-  }));
+  const names = plan.features.map(({ name }) => name);
+  const tally = differenceTally(names, keyShower(keysOf(plan.set), plan.keyColumns));
   for (const group of chunk(keys, KEYS_PER_READ)) {
     const suspects = [...(await look(group)).keys()];
     if (suspects.length === 0) continue;
     await sleep(SECOND_LOOK_MS);
     for (const [key, differences] of await look(suspects)) {
-      const cells = keyCells.get(key) ?? [];
-      features.forEach((entry, place) => {
-        const difference = differences[place];
-        if (!difference) return;
-        entry[difference]++;
-        if (entry.examples.length < EXAMPLE_KEYS)
-          entry.examples.push(
-            toJson(Object.fromEntries(plan.keyColumns.map((name, index) => [name, cells[index] ?? null]))),
-          );
-      });
+      differences.forEach((found, place) => found && tally.add(place, found, keyCells.get(key) ?? []));
     }
   }
-  return { keys: keys.length, features };
+  return { keys: keys.length, features: tally.features };
 }
 
 function differenceIn(
@@ -101,7 +84,7 @@ function differenceIn(
   expected: KeyState,
   online: KeyState | undefined,
   at: number,
-): Difference {
+): Difference | undefined {
   if (online?.overflowed || !standing.isComplete(feature.signature)) return 'missing';
   const read = (state: KeyState | undefined): Cell => {
     try {
