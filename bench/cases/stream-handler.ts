@@ -7,14 +7,16 @@ import type * as Stream from '../../lib/handlers/stream.js';
 import type * as Views from '../../lib/definitions/views.js';
 import { systemClock } from '../../lib/ports/clock.js';
 import type { KinesisRecord } from '../../lib/ports/event-stream.js';
+import type { StorePorts } from '../../lib/ports/index.js';
 import { chunk, total } from '../../lib/support/collections.js';
 import type { BenchCase, Measured } from '../harness/case.js';
 import { importBuilt } from '../online/built.js';
-import { memoryStores } from '../online/memory-stores.js';
+import { memoryStores, metered } from '../online/memory-stores.js';
 import { takeTurns } from '../online/turns.js';
 
 const EVENTS = 100_000;
 const BATCH = 500;
+const ROUNDS = 15;
 const HOUR = 3_600_000;
 const FLIGHTS = new URL('../../node_modules/vega-datasets/data/flights-3m.parquet', import.meta.url);
 
@@ -102,20 +104,20 @@ export default {
     const batches = JSON.parse(JSON.stringify(chunk(flights.map(recordOf), BATCH))) as KinesisRecord[][];
     const decode = ({ kinesis }: KinesisRecord): unknown =>
       JSON.parse(Buffer.from(kinesis.data, 'base64').toString());
-    let stores = memoryStores();
-    const timings = await takeTurns(7, {
+    const handleAll = async (stores: StorePorts): Promise<void> => {
+      const handle = streamHandler(project, stores);
+      for (const Records of batches) await handle('flights', { Records });
+    };
+    const timings = await takeTurns(ROUNDS, {
       'base64 and JSON.parse': () => timed(() => batches.forEach((records) => records.map(decode))),
       'typed and checked rows': () =>
         timed(() =>
           batches.forEach((records) => decodeRecords(source, streamRecords(systemClock(), records))),
         ),
-      Millrace: () =>
-        timed(async () => {
-          stores = memoryStores();
-          const handle = streamHandler(project, stores.ports);
-          for (const Records of batches) await handle('flights', { Records });
-        }),
+      Millrace: () => timed(() => handleAll(memoryStores())),
     });
+    const stores = metered(memoryStores());
+    await handleAll(stores.ports);
     const usage = { ...stores.usage };
 
     const at = (Math.floor(Date.parse(flights.at(-1)?.date ?? '') / HOUR) + 1) * HOUR;

@@ -3,7 +3,7 @@ import type { StorePorts } from '../../lib/ports/index.js';
 import { type Item, versionAfter } from '../../lib/ports/item-store.js';
 
 /** What DynamoDB and S3 would be asked, and what DynamoDB would bill. */
-export type Usage = Record<
+type Usage = Record<
   'batchGetItem' | 'putItem' | 'readUnits' | 'writeUnits' | 'getObject' | 'putObject' | 'objectBytes',
   number
 >;
@@ -13,8 +13,35 @@ const KEYS_PER_READ = 100;
 const ITEM_OVERHEAD = 20;
 
 /** Stores that take no time, so that only the handler's own work is measured. */
-export function memoryStores(): { ports: StorePorts; usage: Usage } {
+export function memoryStores(): StorePorts {
   const [items, objects] = [new Map<string, Item>(), new Map<string, Uint8Array>()];
+  const unused = (): never => {
+    throw new Error('The stream handler made a call that is not counted.');
+  };
+  return {
+    items: {
+      get: (keys) => Promise.resolve(keys.map((key) => items.get(key))),
+      put(writes) {
+        for (const write of writes) items.set(write.key, { version: versionAfter(write), body: write.body });
+        return Promise.resolve(writes.map(() => true));
+      },
+    },
+    objects: {
+      get: (key) => Promise.resolve(objects.get(key)),
+      put(key, body) {
+        objects.set(key, typeof body === 'string' ? Buffer.from(body) : body);
+        return Promise.resolve();
+      },
+      list: unused,
+      deletePrefix: unused,
+      locate: (key) => key,
+    },
+    clock: systemClock(),
+    telemetry: { log: (_level, message) => console.error(message), count: () => undefined },
+  };
+}
+
+export function metered({ items, objects, ...rest }: StorePorts): { ports: StorePorts; usage: Usage } {
   const usage = {
     batchGetItem: 0,
     putItem: 0,
@@ -26,44 +53,33 @@ export function memoryStores(): { ports: StorePorts; usage: Usage } {
   };
   const units = (key: string, body: Uint8Array | undefined, bytesPerUnit: number): number =>
     Math.ceil((key.length + ITEM_OVERHEAD + (body?.length ?? 0)) / bytesPerUnit);
-  const unused = (): never => {
-    throw new Error('The stream handler made a call that is not counted.');
-  };
-
   const ports: StorePorts = {
+    ...rest,
     items: {
-      get(keys) {
+      async get(keys) {
         usage.batchGetItem += Math.ceil(keys.length / KEYS_PER_READ);
-        const found = keys.map((key) => items.get(key));
+        const found = await items.get(keys);
         keys.forEach((key, index) => (usage.readUnits += units(key, found[index]?.body, 4096)));
-        return Promise.resolve(found);
+        return found;
       },
       put(writes) {
-        for (const write of writes) {
-          usage.putItem++;
-          usage.writeUnits += units(write.key, write.body, 1024);
-          items.set(write.key, { version: versionAfter(write), body: write.body });
-        }
-        return Promise.resolve(writes.map(() => true));
+        usage.putItem += writes.length;
+        for (const { key, body } of writes) usage.writeUnits += units(key, body, 1024);
+        return items.put(writes);
       },
     },
     objects: {
+      ...objects,
       get(key) {
         usage.getObject++;
-        return Promise.resolve(objects.get(key));
+        return objects.get(key);
       },
       put(key, body) {
         usage.putObject++;
         usage.objectBytes += body.length;
-        objects.set(key, typeof body === 'string' ? Buffer.from(body) : body);
-        return Promise.resolve();
+        return objects.put(key, body);
       },
-      list: unused,
-      deletePrefix: unused,
-      locate: (key) => key,
     },
-    clock: systemClock(),
-    telemetry: { log: (_level, message) => console.error(message), count: () => undefined },
   };
   return { ports, usage };
 }

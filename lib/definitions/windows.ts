@@ -63,9 +63,9 @@ export function windowRange(window: Window, at: number): { from: number; to: num
   }
 }
 
-/** Rounds towards the past, before 1970 too. */
+/** Rounds towards the past, before 1970 too. The division never rounds a safe integer up to the next multiple. */
 export function floorTo(time: number, size: number): number {
-  return time - (((time % size) + size) % size);
+  return Math.floor(time / size) * size;
 }
 
 function greatestCommonDivisor(a: number, b: number): number {

@@ -45,9 +45,10 @@ export async function ingestShard(
   ): Promise<void> => {
     const { events, segments } = await logOnce(ports, source, signaturesOn(project, source), span, judge);
     if (events.length === 0) return;
-    const counting = events.filter(
-      (event) => !isReplaced(segments, event[source.timestamp] as number, event),
-    );
+    const counting =
+      segments.length === 0
+        ? events
+        : events.filter((event) => !isReplaced(segments, event[source.timestamp] as number, event));
     await applyToSets(ports, project, source, counting);
     if (source === root) ports.telemetry.count('EventsApplied', events.length);
     for (const child of counting.length > 0 ? childrenOf(project, source) : []) {

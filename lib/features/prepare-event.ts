@@ -1,9 +1,10 @@
 import { isRecord } from '../support/collections.js';
 import { show } from '../support/errors.js';
+import { memoised } from '../support/lazy.js';
 import { rowParser } from '../values/parse-row.js';
 import type { Cell, CellRow } from '../values/types.js';
 import { packPrepared } from './aggregators/custom.js';
-import type { SetPlan } from './set-plan.js';
+import type { FeaturePlan, SetPlan } from './set-plan.js';
 import { callUserCode, RowError, userRowMaker } from './user-code.js';
 
 /** An event as one set sees it, after its `transform` and each `where`. */
@@ -19,34 +20,40 @@ export interface PreparedEvent {
  * The one place where a set's functions run, on live events and on the log alike. Gives undefined for an
  * event that is dropped or has a null key, and throws a RowError if a function fails.
  */
-export function eventPreparer(plan: SetPlan): (event: CellRow) => PreparedEvent | undefined {
-  const { source, name } = plan.set;
-  const toUserRow = userRowMaker(source.schema);
+export const eventPreparer = memoised((plan: SetPlan): ((event: CellRow) => PreparedEvent | undefined) => {
   const transform = transformer(plan);
-  const features = plan.features.map(({ name: feature, column, where, prepare }) => ({
-    column,
-    where,
-    prepare,
-    whereName: `\`where\` of feature "${feature}" in set "${name}"`,
-    prepareName: `\`prepare\` of feature "${feature}" in set "${name}"`,
-  }));
+  const inputsOf = plan.features.map((feature) => inputReader(plan, feature));
+  const { keyColumns } = plan;
+  const { timestamp, id } = plan.set.source;
 
   return (event) => {
-    const time = event[source.timestamp] as number;
+    const time = event[timestamp] as number;
     const row = transform(event, time);
     if (!row) return undefined;
-    const keys = plan.keyColumns.map((column) => row[column] ?? null);
-    if (keys.includes(null)) return undefined;
-    const inputs = features.map(({ column, where, prepare, whereName, prepareName }) => {
-      if (where && !callUserCode(whereName, where, toUserRow(row), time)) return null;
-      if (prepare)
-        return packPrepared(
-          `The result of ${prepareName}`,
-          callUserCode(prepareName, prepare, toUserRow(row), time),
-        );
-      return column === undefined ? true : (row[column] ?? null);
-    });
-    return { keys, time, id: source.id === undefined ? null : (event[source.id] ?? null), inputs };
+    const keys = new Array<Cell>(keyColumns.length);
+    for (let place = 0; place < keys.length; place++)
+      if ((keys[place] = row[keyColumns[place]!] ?? null) === null) return undefined;
+    const inputs = new Array<Cell>(inputsOf.length);
+    for (let place = 0; place < inputs.length; place++) inputs[place] = inputsOf[place]!(row, time);
+    return { keys, time, id: id === undefined ? null : (event[id] ?? null), inputs };
+  };
+});
+
+function inputReader(
+  { set }: SetPlan,
+  { name, column, where, prepare }: FeaturePlan,
+): (row: CellRow, time: number) => Cell {
+  const toUserRow = userRowMaker(set.source.schema);
+  const whereName = `\`where\` of feature "${name}" in set "${set.name}"`;
+  const prepareName = `\`prepare\` of feature "${name}" in set "${set.name}"`;
+  return (row, time) => {
+    if (where && !callUserCode(whereName, where, toUserRow(row), time)) return null;
+    if (prepare)
+      return packPrepared(
+        `The result of ${prepareName}`,
+        callUserCode(prepareName, prepare, toUserRow(row), time),
+      );
+    return column === undefined ? true : (row[column] ?? null);
   };
 }
 

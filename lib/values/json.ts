@@ -1,7 +1,9 @@
 import { exactNumber } from './decimal.js';
 
 // A double holds any literal of 15 digits and a two-digit exponent, so text without a match needs no care.
-const MAYBE_INEXACT = /\d(?:[\d.]{15}|[eE][+-]?\d{3})/;
+// They are two, and partly spelt out, because V8 then skips through a text several characters at a time.
+const LONG_DIGITS = /[\d.][\d.][\d.][\d.][\d.][\d.][\d.][\d.][\d.]{8}/;
+const LONG_EXPONENT = /[eE][+-]?\d\d\d/;
 const QUOTE_OR_NUMBER = /"|-?\d[\d.eE+-]*/g;
 const INTEGER = /^-?\d+(?:\.0+)?$/;
 
@@ -16,12 +18,17 @@ export function parseJson(text: string): unknown {
   if (isTooDeep(text))
     throw new SyntaxError(`it is nested more than ${MAX_DEPTH} levels deep, which is the limit`);
   const value: unknown = JSON.parse(text);
-  if (!MAYBE_INEXACT.test(text)) return value;
+  if (!mayBeInexact(text)) return value;
   const quoted = quoteInexactNumbers(text);
   return quoted.length === text.length ? value : JSON.parse(quoted);
 }
 
+function mayBeInexact(text: string): boolean {
+  return LONG_DIGITS.test(text) || LONG_EXPONENT.test(text);
+}
+
 function isTooDeep(json: string): boolean {
+  if (json.length <= MAX_DEPTH) return false;
   if (!hasMany(json, '[') && !hasMany(json, '{')) return false;
   let depth = 0;
   for (let at = 0; at < json.length && depth <= MAX_DEPTH; at++) {
@@ -50,7 +57,7 @@ function quoteInexactNumbers(json: string): string {
     const [token] = match;
     if (token === '"') {
       QUOTE_OR_NUMBER.lastIndex = endOfString(json, match.index);
-    } else if (MAYBE_INEXACT.test(token) && !survivesAsDouble(token)) {
+    } else if (mayBeInexact(token) && !survivesAsDouble(token)) {
       quoted += `${json.slice(copied, match.index)}"${token}"`;
       copied = match.index + token.length;
     }

@@ -5,7 +5,7 @@ import { readRleBitPackedHybrid } from 'hyparquet/src/encoding.js';
 import { snappyUncompress } from 'hyparquet/src/snappy.js';
 import { expect, test } from 'vitest';
 import { readHybrid, writeHybrid } from '../../lib/formats/parquet/hybrid.js';
-import { snappyNumbers } from '../../lib/formats/parquet/snappy-numbers.js';
+import { snappyValues } from '../../lib/formats/parquet/snappy-values.js';
 import { readRows } from '../../lib/formats/read-rows.js';
 import { columnOf } from '../../lib/values/table.js';
 import { collect, source, writtenByDuckDb } from './fixtures.js';
@@ -35,21 +35,27 @@ test('levels and indices are written as hyparquet reads them, and read as it wri
   );
 });
 
-test('any bytes come back from the Snappy for numbers, and a counter shrinks', () => {
+test('any bytes come back from the Snappy for values of one width, and a counter shrinks', () => {
   const counter = new Uint8Array(Float64Array.from({ length: 5000 }, (_none, at) => 2 ** 32 + at).buffer);
-  expect(snappyNumbers(counter, 0).length).toBeLessThan(counter.length * 0.6);
+  expect(snappyValues(counter, 0, 8).length).toBeLessThan(counter.length * 0.6);
   const inputs = fc.oneof(
     fc.uint8Array({ size: 'large' }),
     fc.uint8Array({ max: 1, size: 'large' }),
     runsBelow(256).map((run) => Uint8Array.from(run)),
   );
   fc.assert(
-    fc.property(inputs, fc.nat(20), (bytes, start) => {
-      const restored = new Uint8Array(bytes.length);
-      if (bytes.length > 0) snappyUncompress(snappyNumbers(bytes, Math.min(start, bytes.length)), restored);
-      expect(Buffer.compare(restored, bytes)).toBe(0);
-    }),
-    { seed: 1, numRuns: 300, examples: [[counter, 0]] },
+    fc.property(
+      inputs,
+      fc.nat(20),
+      fc.oneof(fc.constant(8), fc.integer({ min: 4, max: 255 })),
+      (bytes, start, width) => {
+        const restored = new Uint8Array(bytes.length);
+        if (bytes.length > 0)
+          snappyUncompress(snappyValues(bytes, Math.min(start, bytes.length), width), restored);
+        expect(Buffer.compare(restored, bytes)).toBe(0);
+      },
+    ),
+    { seed: 1, numRuns: 300, examples: [[counter, 0, 8]] },
   );
 });
 

@@ -19,7 +19,7 @@ function sums(
   };
 }
 
-const addOne = ([a]: [number], [b]: [number]): [number] => [a + b];
+const addOne = (a: [number], b: [number]): [number] => [a[0] + b[0]];
 
 export const COUNT: Aggregator = {
   prepare: () => [1],

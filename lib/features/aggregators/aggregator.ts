@@ -44,12 +44,27 @@ export function pairwise<P extends Partial>(
   finalise: (partial: P, at: number) => Cell,
   ofNothing: Cell = null,
 ): () => Fold {
-  return () => {
-    let merged: P | undefined;
-    return {
-      add: (partial) => (merged = merged ? merge(merged, partial as P) : (partial as P)),
-      partial: () => merged as P,
-      finalise: (at) => (merged ? finalise(merged, at) : ofNothing),
-    };
-  };
+  return () => new PairwiseFold(merge, finalise, ofNothing);
+}
+
+class PairwiseFold<P extends Partial> implements Fold {
+  private merged: P | undefined;
+
+  constructor(
+    private readonly merge: (a: P, b: P) => P,
+    private readonly finish: (partial: P, at: number) => Cell,
+    private readonly ofNothing: Cell,
+  ) {}
+
+  add(partial: Partial): void {
+    this.merged = this.merged ? this.merge(this.merged, partial as P) : (partial as P);
+  }
+
+  partial(): P {
+    return this.merged as P;
+  }
+
+  finalise(at: number): Cell {
+    return this.merged ? this.finish(this.merged, at) : this.ofNothing;
+  }
 }

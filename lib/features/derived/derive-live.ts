@@ -2,7 +2,7 @@ import { type Join, type Side, SIDES, type Transformation } from '../../definiti
 import type { StreamSource } from '../../definitions/sources.js';
 import type { StorePorts } from '../../ports/index.js';
 import type { CellRow } from '../../values/types.js';
-import { positionColumns, positionOf, subsequence } from '../log/live-log.js';
+import { placeAt, positionOf, subsequence } from '../log/live-log.js';
 import type { Verdict } from '../log/log-once.js';
 import { loggedFailure } from '../quarantine.js';
 import { rowMessage } from '../user-code.js';
@@ -47,7 +47,7 @@ function transformAll(
   for (const event of events) {
     try {
       const row = transform(event);
-      if (row) verdict.events.push(Object.assign(row, positionColumns(positionOf(event))));
+      if (row) verdict.events.push(placeAt(row, positionOf(event)));
     } catch (error) {
       verdict.bad.push(loggedFailure(transformation.source, event, rowMessage(error)));
     }
@@ -71,8 +71,11 @@ async function joinAll(
   const events = arriving.flatMap((event) => {
     const { shard, sequence, arrived } = positionOf(event.row);
     return (partners.get(event) ?? []).map((partner, index) => ({
-      ...pairing.pair(event, partner),
-      ...positionColumns({ shard: sideShard(side, shard), sequence: subsequence(sequence, index), arrived }),
+      ...placeAt(pairing.pair(event, partner), {
+        shard: sideShard(side, shard),
+        sequence: subsequence(sequence, index),
+        arrived,
+      }),
       _mr_partner_shard:
         partner.segment === null ? sideShard(partner.side, positionOf(partner.row).shard) : null,
       _mr_partner_sequence: partner.segment === null ? positionOf(partner.row).sequence : null,

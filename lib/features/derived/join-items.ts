@@ -1,6 +1,7 @@
-import { decode, encode } from '@msgpack/msgpack';
 import { DEFAULT_LATE_BY, type Side } from '../../definitions/derived-sources.js';
 import { durationMs } from '../../definitions/windows.js';
+import { unpack } from '../../formats/message-pack/reader.js';
+import { pack } from '../../formats/message-pack/writer.js';
 import type { StorePorts } from '../../ports/index.js';
 import { type Item, MAX_ITEM_BYTES } from '../../ports/item-store.js';
 import { groupBy } from '../../support/collections.js';
@@ -13,7 +14,6 @@ import { changeItems } from '../online/change-items.js';
 import { type Pairing, placeOf, type SideEvent } from './pairs.js';
 
 const FORMAT = 1;
-const PACKING = { useBigInt64: true };
 /** Room for the format and the lists' headers. */
 const ENVELOPE_BYTES = 16;
 
@@ -111,7 +111,7 @@ function columnsOf({ join }: Pairing): Record<Side, string[]> {
 
 function decodeItem(pairing: Pairing, item: Item | undefined): Waiting[] {
   if (!item) return [];
-  const [format, events] = decode(item.body, PACKING) as Stored;
+  const [format, events] = unpack<Stored>(item.body);
   checkFormat("A join's item", format, FORMAT);
   const columns = columnsOf(pairing);
   return events.map(([side, segment, until, ...cells]) => ({
@@ -136,12 +136,12 @@ function encodeItem(
     until,
     ...columns[side].map((name) => row[name] ?? null),
   ]);
-  const whole = encode([FORMAT, events] satisfies Stored, PACKING);
+  const whole = pack([FORMAT, events] satisfies Stored);
   if (whole.length <= MAX_ITEM_BYTES) return whole;
 
   let room = MAX_ITEM_BYTES - ENVELOPE_BYTES;
   const fitting = events.toReversed().filter((event) => {
-    const { length } = encode(event, PACKING);
+    const { length } = pack(event);
     if (length > room) return false;
     room -= length;
     return true;
@@ -152,5 +152,5 @@ function encodeItem(
     `${events.length} events wait in ${key}, and only ${fitting.length} fit. The others' later pairs are missing until a ` +
       'repair. Join on a finer key, shorten `within` or `lateBy`, or drop columns with a streamTransform.',
   );
-  return encode([FORMAT, fitting.reverse()] satisfies Stored, PACKING);
+  return pack([FORMAT, fitting.reverse()] satisfies Stored);
 }

@@ -18,7 +18,7 @@ import { eventPreparer } from '../prepare-event.js';
 import { listQuarantined, type Quarantined, quarantinePrefix, settle } from '../quarantine.js';
 import { planOf } from '../set-plan.js';
 import { RowError } from '../user-code.js';
-import { eventRecord, recordDecoder } from './decode-records.js';
+import { eventRecord, recordDecoder } from './record-decoder.js';
 
 const FORMAT = 1;
 const SHARD = 'replay';
@@ -32,8 +32,9 @@ interface Replays {
   readonly open: string | null;
 }
 
-function dataOf(source: StreamSource, { stage, event, encoding }: Quarantined): Buffer {
-  return stage === 'record' ? Buffer.from(event, encoding ?? 'utf8') : eventRecord(source, event);
+function dataOf(source: StreamSource, { stage, event, encoding }: Quarantined): string {
+  const bytes = stage === 'record' ? Buffer.from(event, encoding ?? 'utf8') : eventRecord(source, event);
+  return bytes.toString('base64');
 }
 
 /**

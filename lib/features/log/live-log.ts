@@ -21,18 +21,14 @@ export interface Position {
 /** A sequence for each shard. */
 export type Sequences = Readonly<Record<string, string>>;
 
+const POSITION_COLUMNS: Schema = { _mr_shard: 'string', _mr_sequence: 'string', _mr_arrived: 'timestamp' };
+const PARTNER_COLUMNS: Schema = { _mr_partner_shard: 'string', _mr_partner_sequence: 'string' };
+
 /**
  * Live events have a position, and a pair of two live events has its partner's too. Loaded history has instead
- * `_mr_order`, its place in its files.
+ * `_mr_order`, its place in its files. A file may leave out those that its events lack.
  */
-export const ORIGIN_COLUMNS: Schema = {
-  _mr_shard: 'string',
-  _mr_sequence: 'string',
-  _mr_arrived: 'timestamp',
-  _mr_order: 'double',
-  _mr_partner_shard: 'string',
-  _mr_partner_sequence: 'string',
-};
+export const ORIGIN_COLUMNS: Schema = { ...POSITION_COLUMNS, _mr_order: 'double', ...PARTNER_COLUMNS };
 
 export interface LogFile {
   readonly key: string;
@@ -45,8 +41,12 @@ export interface LiveFile extends LogFile {
   readonly lastSequence: string;
 }
 
-export function positionColumns({ shard, sequence, arrived }: Position): CellRow {
-  return { _mr_shard: shard, _mr_sequence: sequence, _mr_arrived: arrived };
+/** Adds the position columns to the row itself. */
+export function placeAt(row: CellRow, { shard, sequence, arrived }: Position): CellRow {
+  row._mr_shard = shard;
+  row._mr_sequence = sequence;
+  row._mr_arrived = arrived;
+  return row;
 }
 
 export function positionOf(row: CellRow): Position {
@@ -59,8 +59,9 @@ export function positionOf(row: CellRow): Position {
 
 /** Sequence numbers have up to 129 digits. Led by their length, they sort as text in any engine. */
 export function sortable(sequenceNumber: string): string {
-  const digits = sequenceNumber.replace(/^0+(?=.)/, '');
-  return String(digits.length).padStart(3, '0') + digits;
+  const digits = sequenceNumber[0] === '0' ? sequenceNumber.replace(/^0+(?=.)/, '') : sequenceNumber;
+  const { length } = digits;
+  return `${length < 10 ? '00' : length < 100 ? '0' : ''}${length}` + digits;
 }
 
 export function subsequence(sequence: string, index: number): string {
@@ -159,7 +160,7 @@ export function lastSequences(files: readonly LiveFile[], earlier: Sequences): S
 }
 
 export function encodeLogRows(source: StreamSource, events: readonly CellRow[]): Uint8Array {
-  const schema = { ...source.schema, ...ORIGIN_COLUMNS };
+  const schema = { ...source.schema, ...POSITION_COLUMNS, ...(source.derivation && PARTNER_COLUMNS) };
   return encodeTable(schema, tableOf(schema, events));
 }
 

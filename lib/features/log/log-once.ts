@@ -73,10 +73,12 @@ export async function logOnce(
     for (const failure of attempt.bad) refused.set(failure.id, failure);
   }
 
+  // The usual case: nothing of this batch has been seen before.
+  const isNew = start === first && judged === '';
   const fresh =
     judged >= last || start > last
       ? { events: [], bad: [] }
-      : await judge((sequence) => isHere(sequence) && recordOf(sequence) > judged);
+      : await judge((sequence) => isNew || (isHere(sequence) && recordOf(sequence) > judged));
   const events = [...logged.values()]
     .filter((event) => isHere(positionOf(event).sequence))
     .concat(fresh.events);

@@ -1,5 +1,6 @@
 import { DAY } from '../../definitions/windows.js';
 import { hash52 } from '../../support/hash.js';
+import { memoised } from '../../support/lazy.js';
 import type { Cell } from '../../values/types.js';
 import type { Partial } from '../aggregators/aggregator.js';
 import type { Position } from '../log/live-log.js';
@@ -57,49 +58,62 @@ export function addToFeature(state: KeyState, feature: FeaturePlan, time: number
   else state.features.set(feature.signature, [{ time, partial }]);
 }
 
-const distinct = new WeakMap<SetPlan, readonly FeaturePlan[]>();
+const featuresBySignature = memoised(
+  (plan: SetPlan) => new Map(plan.features.map((feature) => [feature.signature, feature])),
+);
 
 /** Features that differ only in name or in how they finalise share their state, and must add to it once. */
-export function distinctFeatures(plan: SetPlan): readonly FeaturePlan[] {
-  const known = distinct.get(plan);
-  if (known) return known;
-  const features = [...new Map(plan.features.map((feature) => [feature.signature, feature])).values()];
-  distinct.set(plan, features);
-  return features;
-}
+export const distinctFeatures = memoised((plan: SetPlan): readonly FeaturePlan[] => [
+  ...featuresBySignature(plan).values(),
+]);
 
 /** Applies the events, each shard's in order, that the state has not seen. Says whether there were any. */
 export function applyEvents(state: KeyState, plan: SetPlan, events: readonly LiveEvent[]): boolean {
-  const features = distinctFeatures(plan);
-  let changed = false;
-  for (const { event, position } of events) {
-    const { id, time, inputs } = event;
-    if (position.sequence <= (state.marks.get(position.shard)?.sequence ?? '')) continue;
-    state.marks.set(position.shard, position);
-    changed = true;
-    if (id !== null) {
-      const hashed = idHash(id);
-      if (state.ids.has(hashed)) continue;
-      state.ids.add(hashed);
+  const unseen = pastMarks(state.marks, events);
+  const counting =
+    plan.set.source.id === undefined ? unseen : unseen.filter(({ id }) => isNewId(state.ids, id));
+  for (const { time } of counting) state.newest = Math.max(state.newest, time);
+  for (const { signature, index, aggregator } of distinctFeatures(plan)) {
+    const buckets = state.features.get(signature) ?? [];
+    for (const { time, inputs } of counting) {
+      const input = inputs[index] ?? null;
+      if (input !== null) buckets.push({ time, partial: aggregator.prepare(input, time) });
     }
-    state.newest = Math.max(state.newest, time);
-    for (const feature of features) {
-      const input = inputs[feature.index] ?? null;
-      if (input !== null) addToFeature(state, feature, time, feature.aggregator.prepare(input, time));
-    }
+    if (buckets.length > 0) state.features.set(signature, buckets);
   }
-  return changed;
+  return unseen.length > 0;
+}
+
+/** The events that are no replays. It moves the marks past them. */
+function pastMarks(marks: KeyState['marks'], events: readonly LiveEvent[]): PreparedEvent[] {
+  const unseen = [];
+  let mark: Position | undefined;
+  for (const { event, position } of events) {
+    if (mark?.shard !== position.shard) {
+      if (mark) marks.set(mark.shard, mark);
+      mark = marks.get(position.shard);
+    }
+    if (mark && position.sequence <= mark.sequence) continue;
+    mark = position;
+    unseen.push(event);
+  }
+  if (mark) marks.set(mark.shard, mark);
+  return unseen;
+}
+
+function isNewId(ids: KeyState['ids'], id: Cell): boolean {
+  return id === null || ids.size < ids.add(idHash(id)).size;
 }
 
 /** Bounds the state before it is stored, and drops features that the set no longer has. */
 export function settle(state: KeyState, plan: SetPlan, now: number, wall: number): void {
   state.horizon = Math.max(state.horizon, horizonOf(state.newest, now));
-  const features = new Map<string, Buckets>();
-  for (const feature of distinctFeatures(plan)) {
-    const buckets = state.features.get(feature.signature);
-    if (buckets) features.set(feature.signature, compact(buckets, feature, state.horizon));
-  }
-  state.features = features;
+  const features = featuresBySignature(plan);
+  state.features.forEach((buckets, signature) => {
+    const feature = features.get(signature);
+    if (feature) state.features.set(signature, compact(buckets, feature, state.horizon));
+    else state.features.delete(signature);
+  });
   if (state.ids.size > IDS_REMEMBERED) state.ids = new Set([...state.ids].slice(-IDS_REMEMBERED));
   for (const [shard, { arrived }] of state.marks) {
     if (arrived < wall - LONGEST_RETENTION) state.marks.delete(shard);

@@ -1,26 +1,16 @@
-import { Decoder, Encoder } from '@msgpack/msgpack';
+import { PackReader } from '../../formats/message-pack/reader.js';
+import { PackWriter } from '../../formats/message-pack/writer.js';
 import { MAX_KEY_BYTES } from '../../ports/item-store.js';
 import { shortHash } from '../../support/hash.js';
 import { checkFormat } from '../../support/stored-format.js';
 import type { Cell } from '../../values/types.js';
+import type { Position } from '../log/live-log.js';
+import type { Buckets } from './buckets.js';
 import type { KeyState } from './key-state.js';
 
 const FORMAT = 1;
 
-/** MessagePack, which unlike JSON or DynamoDB's numbers keeps NaN, infinities and 64-bit integers. */
-type Stored = [
-  format: number,
-  build: number,
-  newest: number,
-  horizon: number,
-  overflowed: boolean,
-  features: [signature: string, buckets: [time: number, ...partial: unknown[]][]][],
-  marks: [shard: string, sequence: string, arrived: number][],
-  ids: number[],
-];
-
-const encoder = new Encoder({ useBigInt64: true });
-const decoder = new Decoder({ useBigInt64: true });
+const writer = new PackWriter();
 
 /** The key's values stand in a JSON array, so no two keys run together. */
 export function itemKey(set: string, keys: readonly Cell[], kind: 'set' | 'join' = 'set'): string {
@@ -29,43 +19,69 @@ export function itemKey(set: string, keys: readonly Cell[], kind: 'set' | 'join'
   return Buffer.byteLength(key) <= MAX_KEY_BYTES ? key : `${kind}#${set}#sha256:${shortHash(values, 64)}`;
 }
 
-export function encodeState(state: KeyState): Uint8Array {
-  const features: Stored[5] = [];
-  for (const [signature, buckets] of state.features)
-    features.push([signature, buckets.map(({ time, partial }) => [time, ...partial])]);
-  const marks: Stored[6] = [];
-  for (const { shard, sequence, arrived } of state.marks.values()) marks.push([shard, sequence, arrived]);
-  const { build, newest, horizon, overflowed, ids } = state;
-  return encoder.encode([
-    FORMAT,
-    build,
-    newest,
-    horizon,
-    overflowed,
-    features,
-    marks,
-    [...ids],
-  ] satisfies Stored);
+/**
+ * [format, build, newest, horizon, overflowed,
+ *  features: [signature, buckets: [time, ...partial][]][], marks: [shard, sequence, arrived][], ids: number[]]
+ */
+export function encodeState({
+  build,
+  newest,
+  horizon,
+  overflowed,
+  features,
+  marks,
+  ids,
+}: KeyState): Uint8Array {
+  return writer.packed(() => {
+    writer.list(8).number(FORMAT).number(build).number(newest).number(horizon).value(overflowed);
+    writer.list(features.size);
+    for (const [signature, buckets] of features) {
+      writer.list(2).text(signature).list(buckets.length);
+      for (const { time, partial } of buckets)
+        writer
+          .list(1 + partial.length)
+          .number(time)
+          .values(partial);
+    }
+    writer.list(marks.size);
+    for (const { shard, sequence, arrived } of marks.values())
+      writer.list(3).text(shard).text(sequence).number(arrived);
+    writer.list(ids.size);
+    for (const id of ids) writer.number(id);
+  });
 }
 
 export function decodeState(body: Uint8Array): KeyState {
-  const [format, build, newest, horizon, overflowed, features, marks, ids] = decoder.decode(body) as Stored;
-  checkFormat('An online item', format, FORMAT);
+  const reader = new PackReader(body);
+  reader.list();
+  checkFormat('An online item', reader.value(), FORMAT);
   const state: KeyState = {
-    build,
-    newest,
-    horizon,
+    build: reader.value() as number,
+    newest: reader.value() as number,
+    horizon: reader.value() as number,
     features: new Map(),
     marks: new Map(),
-    ids: new Set(ids),
-    overflowed,
+    ids: new Set(),
+    overflowed: reader.value() as boolean,
   };
-  for (const [signature, buckets] of features) {
-    state.features.set(
-      signature,
-      buckets.map((bucket) => ({ time: bucket[0], partial: bucket.slice(1) })),
-    );
+  for (let left = reader.list(); left > 0; left--) {
+    reader.list();
+    state.features.set(reader.value() as string, readBuckets(reader));
   }
-  for (const [shard, sequence, arrived] of marks) state.marks.set(shard, { shard, sequence, arrived });
+  for (let left = reader.list(); left > 0; left--) {
+    reader.list();
+    const mark = { shard: reader.value(), sequence: reader.value(), arrived: reader.value() } as Position;
+    state.marks.set(mark.shard, mark);
+  }
+  for (let left = reader.list(); left > 0; left--) state.ids.add(reader.value() as number);
   return state;
+}
+
+function readBuckets(reader: PackReader): Buckets {
+  const buckets: Buckets = [];
+  for (let left = reader.list(); left > 0; left--) {
+    const length = reader.list();
+    buckets.push({ time: reader.value() as number, partial: reader.values(length - 1) });
+  }
+  return buckets;
 }

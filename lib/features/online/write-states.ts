@@ -1,5 +1,6 @@
 import type { StorePorts } from '../../ports/index.js';
 import { type Item, MAX_ITEM_BYTES } from '../../ports/item-store.js';
+import type { Telemetry } from '../../ports/telemetry.js';
 import type { SetPlan } from '../set-plan.js';
 import { changeItems, type ItemChange } from './change-items.js';
 import { deadFrom, KEPT_WHEN_DEAD } from './expiry.js';
@@ -19,24 +20,34 @@ export function writeStates(
   afterRead?: () => Promise<void>,
 ): Promise<void> {
   const { clock } = ports;
+  let [now, wall] = [0, 0];
   const write = (change: StateChange, item: Item | undefined): ReturnType<ItemChange['next']> => {
     const state = change.next(item && decodeState(item.body));
     if (!state) return undefined;
-    const body = storable(ports, change, state);
-    const expires = Math.max(deadFrom(state, change.plan), clock.now(), clock.wall()) + KEPT_WHEN_DEAD;
+    const body = storable(ports.telemetry, change, state, now, wall);
+    const expires = Math.max(deadFrom(state, change.plan), now, wall) + KEPT_WHEN_DEAD;
     return Number.isFinite(expires) ? { body, expires } : { body };
   };
   return changeItems(
     ports.items,
     changes.map((change) => ({ key: change.key, next: (item) => write(change, item) })),
-    afterRead,
+    async () => {
+      await afterRead?.();
+      [now, wall] = [clock.now(), clock.wall()];
+    },
   );
 }
 
 /** A key that outgrows an item is withheld from serving, so that it cannot stall its whole shard. */
-function storable({ clock, telemetry }: StorePorts, { key, plan }: StateChange, state: KeyState): Uint8Array {
+function storable(
+  telemetry: Telemetry,
+  { key, plan }: StateChange,
+  state: KeyState,
+  now: number,
+  wall: number,
+): Uint8Array {
   if (state.overflowed) state.features.clear();
-  settle(state, plan, clock.now(), clock.wall());
+  settle(state, plan, now, wall);
   const body = encodeState(state);
   if (body.length <= MAX_ITEM_BYTES) return body;
   telemetry.count('ItemsOverflowed', 1);

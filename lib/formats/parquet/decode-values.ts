@@ -102,7 +102,7 @@ function timestampReading(ticksPerMs: bigint): ValueReading {
   const decode: ValueDecoder = (physical) =>
     int64Numbers(physical).map((ticks, at) =>
       Number.isSafeInteger(ticks)
-        ? (ticks - (ticks % divisor)) / divisor - (ticks % divisor < 0 ? 1 : 0)
+        ? Math.floor(ticks / divisor)
         : wholeMilliseconds(physical[at] as bigint, ticksPerMs),
     );
   return { type: 'timestamp', decode };

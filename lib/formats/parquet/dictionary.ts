@@ -11,8 +11,7 @@ export interface Dictionary<Entries> {
 
 const MAX_TEXTS = 32_768;
 const MAX_NUMBERS = 65_536;
-/** Numbers of which nearly all the first few thousand differ, such as row numbers, are given up on early. */
-const TRIAL = { values: 4096, entries: 4000 };
+const SHORTEST_TRIAL = 64;
 
 const [indexBuffer, slotBuffer, entryBuffer] = [reusedBuffer(), reusedBuffer(), reusedBuffer()];
 
@@ -21,14 +20,20 @@ function entryLimit(count: number, most: number): number {
   return Math.min(most, count >> 1);
 }
 
+/** If this many values at the start all differ, as row numbers and sequences do, the rest are taken to as well. */
+function trialLength(count: number): number {
+  return Math.max(SHORTEST_TRIAL, count >> 4);
+}
+
 export function textDictionary(values: readonly Cell[]): Dictionary<Cell[]> | undefined {
   const limit = entryLimit(values.length, MAX_TEXTS);
+  const trial = trialLength(values.length);
   const known = new Map<Cell, number>();
   const indices = new Int32Array(indexBuffer(4 * values.length), 0, values.length);
   for (let at = 0; at < values.length; at++) {
     let index = known.get(values[at]!);
     if (index === undefined) {
-      if (known.size === limit) return undefined;
+      if (known.size === limit || (at === trial && known.size === trial)) return undefined;
       known.set(values[at]!, (index = known.size));
     }
     indices[at] = index;
@@ -44,6 +49,7 @@ export function numberDictionary({
 }: Uint8Array): Dictionary<Uint8Array> | undefined {
   const count = length >> 3;
   const limit = entryLimit(count, MAX_NUMBERS);
+  const trial = trialLength(count);
   const shift = Math.clz32(limit | 1) - 1;
   const slotCount = 1 << (32 - shift);
   const slots = new Int32Array(slotBuffer(4 * slotCount), 0, slotCount).fill(-1);
@@ -62,7 +68,7 @@ export function numberDictionary({
       index = slots[slot]!;
     }
     if (index < 0) {
-      if (size === limit || (size === TRIAL.entries && at < TRIAL.values)) return undefined;
+      if (size === limit || (at === trial && size === trial)) return undefined;
       slots[slot] = index = size++;
       entries[2 * index] = low;
       entries[2 * index + 1] = high;

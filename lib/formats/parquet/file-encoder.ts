@@ -15,7 +15,7 @@ const GROUP_ROWS = 250_000;
  * which fewer readers handle, and takes nearly twice as long, so only its encodings and footer are used.
  */
 export class FileEncoder {
-  private readonly out = new ByteWriter(1 << 16);
+  private readonly out = new ByteWriter(1 << 14);
   private readonly groups: RowGroup[] = [];
 
   /** `columns` is keyed by the names that the tables use. */
@@ -110,7 +110,7 @@ export class FileEncoder {
 }
 
 function schemaElements({ path, element, elementsOf }: ColumnLayout): SchemaElement[] {
-  const leaf: SchemaElement = { ...element, name: path.at(-1)!, repetition_type: 'OPTIONAL' };
+  const leaf: SchemaElement = { name: path.at(-1)!, repetition_type: 'OPTIONAL', ...element };
   if (!elementsOf) return [leaf];
   const list = { converted_type: 'LIST', logical_type: { type: 'LIST' } } as const;
   return [

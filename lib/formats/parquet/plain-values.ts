@@ -5,6 +5,7 @@ import { reusedBuffer } from './reused-buffer.js';
 export type PlainEncoder = (cells: readonly Cell[]) => Uint8Array;
 
 const TWO_TO_32 = 2 ** 32;
+const LENGTH_GAP = '\0\0\0\0';
 
 const output = reusedBuffer();
 
@@ -49,15 +50,17 @@ export function plainBooleans(cells: readonly Cell[]): Uint8Array {
   return bytes;
 }
 
+/** One call encodes all the texts, with gaps for their lengths. */
 export function plainTexts(cells: readonly Cell[]): Uint8Array {
-  const texts = cells as readonly string[];
+  const joined = cells.length > 0 ? LENGTH_GAP + cells.join(LENGTH_GAP) : '';
   // A UTF-16 unit takes at most three bytes.
-  const bytes = Buffer.allocUnsafe(texts.reduce((size, text) => size + 4 + 3 * text.length, 0));
+  const bytes = Buffer.from(output(3 * joined.length));
+  const size = bytes.write(joined);
+  const isAscii = size === joined.length;
   let offset = 0;
-  for (const text of texts) {
-    const length = bytes.write(text, offset + 4);
-    bytes.writeUInt32LE(length, offset);
-    offset += 4 + length;
+  for (const text of cells as readonly string[]) {
+    const length = isAscii ? text.length : Buffer.byteLength(text);
+    offset = bytes.writeUInt32LE(length, offset) + length;
   }
-  return bytes.subarray(0, offset);
+  return bytes.subarray(0, size);
 }

@@ -1,13 +1,13 @@
 import { ByteWriter } from 'hyparquet-writer';
-import { writePageHeader } from 'hyparquet-writer/src/datapage.js';
 import { snappyCompress } from 'hyparquet-writer/src/snappy.js';
 import type { Cell } from '../../values/types.js';
 import { type Dictionary, numberDictionary, textDictionary } from './dictionary.js';
 import { writeHybrid, writeRun } from './hybrid.js';
 import { flatLevels, type LevelledRows, listLevels } from './levels.js';
+import { type PageKind, writePageHeader } from './page-headers.js';
 import type { PlainEncoder } from './plain-values.js';
-import { snappyNumbers } from './snappy-numbers.js';
-import type { ColumnChunk, PageHeader, SchemaElement, Statistics } from './writer-types.js';
+import { MAX_VALUE_WIDTH, snappyValues } from './snappy-values.js';
+import type { ColumnChunk, SchemaElement, Statistics } from './writer-types.js';
 
 /** How the values of one type lie in a file. */
 export interface ValueLayout {
@@ -41,21 +41,16 @@ export function writeChunk(out: ByteWriter, column: ColumnLayout, cells: readonl
   const start = out.offset;
   const { type } = column.element;
   const { pages, dictionary, plain, statistics } = pagingOf(column, cells);
-  const encoding = dictionary ? 'PLAIN_DICTIONARY' : 'PLAIN';
 
   let uncompressedSize = 0;
-  // `plainFrom` is where the values in the PLAIN encoding start. Levels and indices are as short as they get.
-  const writePage = (header: PageHeader, bytes: Uint8Array, plainFrom: number): void => {
-    const isText = type === 'BYTE_ARRAY' && plainFrom < bytes.length;
-    const compressed = isText ? snappyCompress(bytes) : snappyNumbers(bytes, plainFrom);
+  const writePage = (kind: PageKind, count: number, bytes: Uint8Array, plainFrom: number): void => {
+    const compressed = compress(bytes, plainFrom, type === 'BYTE_ARRAY');
     const headerStart = out.offset;
-    header.uncompressed_page_size = bytes.length;
-    header.compressed_page_size = compressed.length;
-    writePageHeader(out, header);
+    writePageHeader(out, kind, count, bytes.length, compressed.length);
     uncompressedSize += out.offset - headerStart + bytes.length;
     out.appendBytes(compressed);
   };
-  if (dictionary) writePage(dictionaryHeader(dictionary.size), dictionary.entries, 0);
+  if (dictionary) writePage('dictionary', dictionary.size, dictionary.entries, 0);
 
   const dataStart = out.offset;
   let count = 0;
@@ -69,7 +64,7 @@ export function writeChunk(out: ByteWriter, column: ColumnLayout, cells: readonl
     }
     const plainFrom = body.offset;
     if (!dictionary) body.appendBytes(plain ?? column.plain(page.values));
-    writePage(dataHeader(page.count, encoding), body.getBytes(), plainFrom);
+    writePage(dictionary ? 'indices' : 'plain', page.count, body.getBytes(), plainFrom);
     count += page.count;
   }
 
@@ -77,7 +72,7 @@ export function writeChunk(out: ByteWriter, column: ColumnLayout, cells: readonl
     file_offset: BigInt(start),
     meta_data: {
       type,
-      encodings: [encoding, 'RLE'],
+      encodings: [dictionary ? 'PLAIN_DICTIONARY' : 'PLAIN', 'RLE'],
       path_in_schema: [...column.path],
       codec: 'SNAPPY',
       num_values: BigInt(count),
@@ -133,27 +128,15 @@ function writeLevels({ count, repetitions, definitions, values }: LevelledRows):
   write(definitions, repetitions ? 2 : 1);
 }
 
-function dictionaryHeader(size: number): PageHeader {
-  return {
-    type: 'DICTIONARY_PAGE',
-    uncompressed_page_size: 0,
-    compressed_page_size: 0,
-    dictionary_page_header: { num_values: size, encoding: 'PLAIN_DICTIONARY' },
-  };
-}
-
-function dataHeader(count: number, encoding: 'PLAIN' | 'PLAIN_DICTIONARY'): PageHeader {
-  return {
-    type: 'DATA_PAGE',
-    uncompressed_page_size: 0,
-    compressed_page_size: 0,
-    data_page_header: {
-      num_values: count,
-      encoding,
-      definition_level_encoding: 'RLE',
-      repetition_level_encoding: 'RLE',
-    },
-  };
+/** `plainFrom` is where the values in the PLAIN encoding start. Levels and indices are as short as they get. */
+function compress(page: Uint8Array, plainFrom: number, isText: boolean): Uint8Array {
+  if (!isText || plainFrom === page.length) return snappyValues(page, plainFrom, 8);
+  const view = new DataView(page.buffer, page.byteOffset, page.length);
+  const length = view.getUint32(plainFrom, true);
+  let at = plainFrom;
+  while (at < page.length && view.getUint32(at, true) === length) at += 4 + length;
+  const isEven = at === page.length && 4 + length <= MAX_VALUE_WIDTH;
+  return isEven ? snappyValues(page, plainFrom, 4 + length) : snappyCompress(page);
 }
 
 /** Lets engines skip files by time. Other types get no range: engines disagree about NaN and cut text. */

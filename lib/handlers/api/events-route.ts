@@ -2,7 +2,7 @@ import type { StreamFeatureSet } from '../../definitions/feature-sets.js';
 import type { StreamSource } from '../../definitions/sources.js';
 import { listOf } from '../../definitions/definition.js';
 import { eventProblem } from '../../features/check-event.js';
-import { eventRecord } from '../../features/intake/decode-records.js';
+import { eventRecord } from '../../features/intake/record-decoder.js';
 import { readSourceState } from '../../features/log/source-state.js';
 import { type BadEvent, quarantine } from '../../features/quarantine.js';
 import { MAX_EVENT_BYTES, type OutgoingRecord } from '../../ports/event-stream.js';
