@@ -212,7 +212,7 @@ test('mistakes in a transform or join are all named', () => {
     m.streamTransform('d', { source: pays, schema: { _mr_x: 'int' } } as never),
   ];
   for (const problem of [
-    'within is "soon"',
+    'within "soon" is not a duration',
     'on "user" is not a column of "card-pays"',
     'an int in "numbered" and a string in "orders"',
     '"orders_at" clashes',
