@@ -14,7 +14,7 @@ export interface Retrier {
   readonly JitterStrategy?: 'FULL' | 'NONE';
 }
 
-export interface Catcher {
+interface Catcher {
   readonly ErrorEquals: readonly string[];
   readonly ResultPath?: string | null;
   readonly Next: string;
@@ -65,18 +65,18 @@ export interface ChoiceRule {
   readonly Next: string;
 }
 
-export interface ChoiceState {
+interface ChoiceState {
   readonly Type: 'Choice';
   readonly Choices: readonly ChoiceRule[];
   readonly Default: string;
 }
 
-export interface PassState extends Transition {
+interface PassState extends Transition {
   readonly Type: 'Pass';
   readonly Parameters?: Payload;
 }
 
-export interface WaitState extends Transition {
+interface WaitState extends Transition {
   readonly Type: 'Wait';
   readonly Seconds: number;
 }

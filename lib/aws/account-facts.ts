@@ -8,7 +8,7 @@ import { clientSettings } from './clients.js';
 import { findStack, regionOf } from './open-deployment.js';
 
 /** What `doctor` asks about the caller's account. A number is undefined if AWS does not give it. */
-export interface AccountFacts {
+interface AccountFacts {
   caller(): Promise<{ arn: string; account: string; region: string }>;
   stack(name: string): Promise<{ status: string; outputs: Record<string, string | undefined> } | undefined>;
   lambdaConcurrency(): Promise<number | undefined>;

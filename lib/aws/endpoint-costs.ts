@@ -24,7 +24,7 @@ const DOLLARS_AN_HOUR: Readonly<Record<string, number>> = {
   'ml.g6e.xlarge': 2.605,
 };
 
-export interface EndpointCost {
+interface EndpointCost {
   readonly endpoint: string;
   readonly models: readonly string[];
   readonly instance: string;

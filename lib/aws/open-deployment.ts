@@ -22,7 +22,7 @@ import { apiUrl, signedApi } from './signed-api.js';
 import { stepFunctions } from './step-functions.js';
 
 /** A deployment as a caller outside it sees it, with the caller's own credentials. */
-export interface OpenDeployment {
+interface OpenDeployment {
   readonly api: Api;
   readonly workflows: Workflows;
   readonly objects: ObjectStore;

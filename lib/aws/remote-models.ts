@@ -8,7 +8,7 @@ import { QUEUED_INPUTS } from './deployment.js';
 import { asynchronousEndpoint, realTimeEndpoint, runtimeClient } from './sagemaker-endpoint.js';
 import { storedSecret } from './stored-secret.js';
 
-export interface SageMakerAddress {
+interface SageMakerAddress {
   readonly endpoint: string;
   readonly component?: string;
   /** For an asynchronous endpoint: the s3:// prefix to leave requests under. */

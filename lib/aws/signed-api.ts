@@ -16,7 +16,7 @@ const ATTEMPTS = 6;
 /** A throttled Lambda reaches the caller as a 500. */
 const PASSING_STATUSES = [429, 500, 502, 503, 504];
 
-export interface ApiSettings extends Pick<SignatureV4Init, 'credentials'> {
+interface ApiSettings extends Pick<SignatureV4Init, 'credentials'> {
   readonly url: URL;
   readonly region: string;
   /** How far AWS's clock is ahead of this one. */

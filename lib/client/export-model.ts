@@ -20,7 +20,7 @@ interface ExportOptions {
   readonly version?: number;
 }
 
-export interface ExportedModel {
+interface ExportedModel {
   readonly model: string;
   readonly entity: Json;
   readonly version: number;

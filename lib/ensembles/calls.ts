@@ -26,7 +26,7 @@ export interface ShadowCall {
 }
 
 /** Where a call stands in its row's work. */
-export interface Place {
+interface Place {
   readonly depth: number;
   readonly steps?: TraceStep[];
 }

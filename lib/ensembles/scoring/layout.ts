@@ -29,7 +29,7 @@ export function resultColumns({ source }: Scoring): Schema {
   return { ...source.schema, ...PREDICTION_COLUMNS };
 }
 
-export interface FinishedRun {
+interface FinishedRun {
   readonly run: string;
   /** On the wall clock. */
   readonly startedAt: number;

@@ -13,7 +13,7 @@ import { type Api, MAX_BODY_BYTES, MAX_ROWS, OPENAPI_PATH, type RequestOptions, 
 /** Of Lambda's 6 MiB. The rest is for the status and headers. */
 const MAX_ESCAPED_BYTES = 6 * 2 ** 20 - 1024;
 
-export interface HttpRequest {
+interface HttpRequest {
   readonly method: string;
   readonly path: string;
   readonly body: Buffer;

@@ -4,7 +4,7 @@ import { type ColumnType, decimalShape, elementType, type Json, type Schema } fr
 export type JsonSchema = { [keyword: string]: Json | undefined };
 
 /** A request may give a bigint or a decimal as a number too. */
-export type Direction = 'request' | 'answer';
+type Direction = 'request' | 'answer';
 
 export function objectOf(
   properties: Record<string, JsonSchema>,
