@@ -10,7 +10,7 @@ import { type Output, replacedSpan, type Written } from './output-rows.js';
 import { lastTick, newOnlyReads } from './runs.js';
 import { hull, mergeSpans, overlap } from './spans.js';
 
-export interface Commit {
+interface Commit {
   readonly output: Output;
   readonly written: readonly (Written & { readonly named?: readonly string[] })[];
   readonly isBackfill: boolean;

@@ -6,12 +6,11 @@ import type { ResultFile, SqlJob } from '../ports/sql-engine.js';
 import type { SqlReader } from '../ports/sql-reader.js';
 import { total } from '../support/collections.js';
 import { MillraceError } from '../support/errors.js';
+import { extentsOf } from './extents.js';
 import { partsFor } from './parts.js';
 import { readSpan, type Run } from './runs.js';
-import type { Staged } from './set-sql.js';
-import { relationOver, stagedName } from './source-views.js';
+import { readTimeSql, relationOver, type Staged, stagedName } from './source-views.js';
 import { hull } from './spans.js';
-import { extentOf, readTimeSql } from './stage-sources.js';
 
 /** Keeps a task's output, which it holds in memory, and its time in bounds. */
 const RUNS_PER_TASK = 200;
@@ -48,7 +47,7 @@ export async function shuffleJobs(
   runs: readonly Run[],
 ): Promise<SqlJob[]> {
   const reads = readsOf(set);
-  const extents = await Promise.all(reads.map((read, index) => extentOf(engine, read, staged[index] ?? [])));
+  const extents = await extentsOf(engine, set, staged);
   const rowsOf = (split: boolean): number =>
     total(
       extents.filter((_extent, index) => isSplitByKey(set, reads[index]!) === split).map(({ rows }) => rows),

@@ -20,12 +20,12 @@ import { tableName } from './stage-sources.js';
 export type Queryable = Source | BatchFeatureSet | KeptTable;
 
 /** The sources, batch sets and tables of predictions that a statement reads. It may read nothing else. */
-export async function queriedBy(project: Project, sql: string): Promise<Queryable[]> {
+export function queriedBy(project: Project, sql: string): Queryable[] {
   const known = [
     ...definitionsOf(project, 'stream-source', 'batch-source', 'batch-set'),
     ...keptTables(project),
   ];
-  return (await inspectSql(sql)).tables.map((table) => {
+  return inspectSql(sql).tables.map((table) => {
     const found = known.find(({ name }) => sqlName(name) === table);
     if (found) return found;
     const isWindowed = definitionsOf(project, 'stream-set').some(({ name }) => sqlName(name) === table);

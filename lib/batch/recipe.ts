@@ -21,21 +21,11 @@ export interface Recipe {
   readonly isCumulative: boolean;
 }
 
-/** Puts the set's name before a message that lacks it. */
-export async function naming<T>(set: string, work: () => Promise<T>): Promise<T> {
-  try {
-    return await work();
-  } catch (error) {
-    if (!(error instanceof MillraceError) || error.message.includes(`et "${set}"`)) throw error;
-    throw new MillraceError(`Set "${set}": ${error.message}`);
-  }
-}
-
 /** Refuses all but one read-only query over the set's own sources. */
-export async function checkSetSql(set: BatchFeatureSet): Promise<void> {
+export function checkSetSql(set: BatchFeatureSet): void {
   if (set.sql === undefined) return;
   const sources = readsOf(set).map(({ source }) => sqlName(source.name));
-  const { tables } = await inspectSql(withBounds(set.sql, { from: ' NULL', to: ' NULL' }));
+  const { tables } = inspectSql(withBounds(set.sql, { from: ' NULL', to: ' NULL' }));
   const stranger = tables.find((table) => !sources.includes(table));
   if (stranger !== undefined) {
     throw new MillraceError(
@@ -55,7 +45,7 @@ export async function recipeOf(engine: SqlReader, set: BatchFeatureSet): Promise
     return { timestamp, arrival: arrivals[0], snapshots, isDivisible: false, isCumulative: false };
   }
 
-  await checkSetSql(set);
+  checkSetSql(set);
   const { columns } = await engine.read(outputProbe(set, `${setPrefix(set.name)}none/`), 0);
   const has = (name: string | undefined): boolean =>
     columns.some((column) => column.toLowerCase() === name?.toLowerCase());

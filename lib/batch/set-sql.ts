@@ -1,33 +1,35 @@
 import { type BatchFeatureSet, readsOf, sqlName } from '../definitions/batch-sets.js';
 import type { SourceRead } from '../definitions/sources.js';
+import { floorTo } from '../definitions/windows.js';
 import { embeddableSql } from '../dialect/inspect-sql.js';
-import { toStored } from '../dialect/typed-views.js';
-import { DAWN, layoutOf, storedNames, storedSchema } from '../features/batch-store/layout.js';
+import { DAWN } from '../features/batch-store/layout.js';
 import { within } from '../features/batch-store/stored-sql.js';
 import { floorSql, identifier, integer, list, sqlTable, withQueries } from '../features/sql/text.js';
 import { encodeTable } from '../formats/stored-table.js';
-import { floorTo } from '../definitions/windows.js';
 import type { ObjectStore } from '../ports/object-store.js';
-import { MAX_PARTS, type SqlJob, type SqlTable } from '../ports/sql-engine.js';
+import type { SqlJob, SqlTable } from '../ports/sql-engine.js';
 import type { SqlReader } from '../ports/sql-reader.js';
 import { chunk } from '../support/collections.js';
 import { tableOf } from '../values/table.js';
 import type { Schema } from '../values/types.js';
-import { type Output, placingSql } from './output-rows.js';
+import type { Output } from './output-rows.js';
+import { outputSql } from './output-sql.js';
 import { readSpan, type Run, timedReads } from './runs.js';
-import { type Folders, relationOver, timeLiteral, typedColumns } from './source-views.js';
+import {
+  readTimeSql,
+  relationOver,
+  type Staged,
+  timeLiteral,
+  timesSql,
+  typedColumns,
+} from './source-views.js';
 import { withBounds } from './sql-shape.js';
-import { readTimeSql, timesSql } from './stage-sources.js';
 
-const ROWS_PER_PART = 250_000;
 /** Each run adds stages to a query's plan, and Athena allows only so many. */
 export const RUNS_PER_UNION = 12;
 const UNION_BYTES = 120_000;
 
 const TICKS: Schema = { r: 'timestamp', since: 'timestamp', lo: 'timestamp', bucket: 'timestamp' };
-
-/** The folders of each of a set's sources, in the order listed. */
-export type Staged = readonly Folders[];
 
 /** What the run's `from` is to users' code: the start of its time frame, or else of the first range it reads. */
 export function visibleFrom(set: BatchFeatureSet, run: Run): number {
@@ -92,34 +94,6 @@ export function outputProbe(set: BatchFeatureSet, empty: string): SqlJob {
   };
 }
 
-/** The output's columns under their stored names, and the SELECT that makes stored rows of a `body` that has them. */
-function storing(set: BatchFeatureSet, output: Output): { picked: string; stored: (body: string) => string } {
-  const layout = layoutOf(set);
-  const { timestamp, arrival } = output.recipe;
-  const names = new Map([...storedNames(layout), ['t', timestamp], ['arrived', arrival]]);
-  const columns = Object.entries(storedSchema(layout));
-  const given = columns.flatMap(([column, type]) => {
-    const name = names.get(column);
-    return name === undefined ? [] : { name, column, type };
-  });
-  const cells = list(
-    given.map(({ column, type }) => `${toStored(column, type)} AS ${column}`),
-    timestamp === undefined ? 'run AS t' : [],
-    arrival === undefined ? 'CAST(NULL AS bigint) AS arrived' : [],
-    'run',
-  );
-  const { position, lasts } = placingSql(set, output);
-  const all = list(
-    columns.map(([column]) => (column === 'pos' ? `${position} AS pos` : column)),
-    `(row_number() OVER () / ${ROWS_PER_PART}) % ${MAX_PARTS} AS part`,
-  );
-  return {
-    picked: list(given.map(({ name, column }) => `${identifier(name)} AS ${column}`)),
-    stored: (body) =>
-      `SELECT ${all} FROM (SELECT ${cells} FROM (${body}) AS "_mr_all") AS "_mr_cells" WHERE ${lasts}`,
-  };
-}
-
 /**
  * Jobs that give the output of `runs`, which are some of the turn's, as stored rows. A plain SELECT takes one job for
  * any number of runs, each source row being paired with the runs that read it. Any other is repeated per run.
@@ -131,7 +105,7 @@ export async function computeJobs(
   { runs, staged, scratch }: { runs: readonly Run[]; staged: Staged; scratch: string },
 ): Promise<SqlJob[]> {
   const { recipe } = output;
-  const { picked, stored } = storing(set, output);
+  const { picked, stored } = outputSql(set, output);
   const { queries, tables } = stagedQueries(set, staged);
   const job = (views: readonly string[], body: string, more: readonly SqlTable[] = []): SqlJob => ({
     select: withQueries([...queries, ...views], stored(body)),

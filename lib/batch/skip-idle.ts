@@ -1,9 +1,10 @@
 import { type BatchFeatureSet, readsOf } from '../definitions/batch-sets.js';
 import type { SqlReader } from '../ports/sql-reader.js';
+import { extentsOf } from './extents.js';
 import { readSpan, type Run } from './runs.js';
-import { isQuietWhenIdle, RUNS_PER_UNION, type Staged } from './set-sql.js';
+import { isQuietWhenIdle, RUNS_PER_UNION } from './set-sql.js';
+import type { Staged } from './source-views.js';
 import { overlap } from './spans.js';
-import { extentOf } from './stage-sources.js';
 
 const QUERIES_PER_TURN = 30;
 
@@ -19,7 +20,7 @@ export async function skipIdleRuns(
 ): Promise<{ taken: readonly Run[]; busy: readonly Run[] }> {
   if (runs.length <= RUNS_PER_UNION) return { taken: runs, busy: runs };
   const reads = readsOf(set);
-  const extents = await Promise.all(reads.map((read, index) => extentOf(engine, read, staged[index] ?? [])));
+  const extents = await extentsOf(engine, set, staged);
   const hasInput = (run: Run): boolean =>
     extents.some(({ span }, index) => span && overlap(span, readSpan(reads[index]!, run)));
   const idle = runs.find((run) => !hasInput(run));

@@ -1,11 +1,16 @@
+import type { BatchSource, SourceRead } from '../definitions/sources.js';
 import { fromStored } from '../dialect/typed-views.js';
 import { identifier, list, sqlTable } from '../features/sql/text.js';
 import type { SqlTable } from '../ports/sql-engine.js';
 import { iso } from '../support/iso.js';
 import { type Schema, storageType } from '../values/types.js';
+import { readsByArrival } from './runs.js';
 
 /** Folders of stored Parquet that together hold one relation. There may be none. */
 export type Folders = readonly string[];
+
+/** The folders of each of a set's sources, in the order listed. */
+export type Staged = readonly Folders[];
 
 /** A SELECT that both engines run, and the tables it reads. */
 export interface Relation {
@@ -43,4 +48,15 @@ export function typedColumns(schema: Schema, storedAs = (index: number): string 
 
 export function timeLiteral(time: number): string {
   return `TIMESTAMP '${iso(time).replace('T', ' ').replace('Z', '')}'`;
+}
+
+/** A stored row's event time, and when it became known. One without an arrival was known at once. */
+export function timesSql({ schema, timestamp = '', arrival }: BatchSource): { time: string; known: string } {
+  const time = stagedName(schema, timestamp);
+  return { time, known: arrival === undefined ? time : `coalesce(${stagedName(schema, arrival)}, ${time})` };
+}
+
+/** The stored time that a read's range applies to. */
+export function readTimeSql(read: SourceRead): string {
+  return timesSql(read.source)[readsByArrival(read) ? 'known' : 'time'];
 }

@@ -10,7 +10,7 @@ const ENTANGLING = new Set(
 const AGGREGATE =
   /^(count|count_if|sum|avg|min|max|min_by|max_by|any_value|arbitrary|every|checksum|listagg|histogram|corr|kurtosis|skewness|variance|merge|geometric_mean|numeric_histogram|map_union|\w+_agg|(approx|bool|covar|regr|stddev|var)(_\w+)?)$/;
 
-export interface Bounds {
+interface Bounds {
   readonly from: string;
   readonly to: string;
 }

@@ -1,4 +1,4 @@
-import type { BatchSource, Files, SourceRead } from '../definitions/sources.js';
+import type { BatchSource, Files } from '../definitions/sources.js';
 import type { WarehouseTable } from '../definitions/warehouses.js';
 import { DAY, floorTo } from '../definitions/windows.js';
 import { toStored } from '../dialect/typed-views.js';
@@ -11,12 +11,10 @@ import { rowPlace } from '../formats/row-batch.js';
 import { encodeTable } from '../formats/stored-table.js';
 import type { WorkflowPorts } from '../ports/index.js';
 import type { SqlJob } from '../ports/sql-engine.js';
-import type { SqlReader } from '../ports/sql-reader.js';
 import { MillraceError, show } from '../support/errors.js';
 import { iso } from '../support/iso.js';
 import { columnOf, takeRows } from '../values/table.js';
-import { readsByArrival } from './runs.js';
-import { type Folders, relationOver, stagedName, stagedSchema, timeLiteral } from './source-views.js';
+import { stagedSchema, timeLiteral } from './source-views.js';
 
 /** The rows of a source that are wanted. */
 export interface Selection extends Span {
@@ -36,17 +34,6 @@ export function homeOf(
   throw new MillraceError(
     `Source "${name}" is the table ${from.location}, which the laptop cannot reach. Give it a sample: m.files('…'), or use --aws.`,
   );
-}
-
-/** A stored row's event time, and when it became known. One without an arrival was known at once. */
-export function timesSql({ schema, timestamp = '', arrival }: BatchSource): { time: string; known: string } {
-  const time = stagedName(schema, timestamp);
-  return { time, known: arrival === undefined ? time : `coalesce(${stagedName(schema, arrival)}, ${time})` };
-}
-
-/** The stored time that a read's range applies to. */
-export function readTimeSql(read: SourceRead): string {
-  return timesSql(read.source)[readsByArrival(read) ? 'known' : 'time'];
 }
 
 export interface FileLoad {
@@ -116,25 +103,5 @@ export function tableJob(source: BatchSource, table: WarehouseTable, selection: 
     select: `SELECT ${list(cells)}, ${integer(0)} AS part FROM ${tableName(table)} WHERE ${condition}`,
     tables: [],
     dialect: 'athena',
-  };
-}
-
-export interface Extent {
-  readonly rows: number;
-  /** Of the times that the read's range applies to. */
-  readonly span?: Span;
-}
-
-export async function extentOf(engine: SqlReader, read: SourceRead, folders: Folders): Promise<Extent> {
-  const { select, tables } = relationOver('staged', folders, read.source.schema);
-  const time = read.source.timestamp === undefined ? 'CAST(NULL AS bigint)' : readTimeSql(read);
-  const job = {
-    select: `SELECT count(*) AS n, min(${time}) AS lo, max(${time}) AS hi FROM (${select}) AS s`,
-    tables,
-  };
-  const [[rows, first, last] = []] = (await engine.read(job, 1)).rows;
-  return {
-    rows: Number(rows),
-    span: first === null ? undefined : { from: Number(first), to: Number(last) + 1 },
   };
 }

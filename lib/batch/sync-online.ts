@@ -24,7 +24,7 @@ const KEYS_PER_GROUP = 4000;
 /** Of a key's rows that lie in the future, only the nearest are kept online. */
 const MAX_VERSIONS = 200;
 
-export interface OnlineQuery {
+interface OnlineQuery {
   /** The keys wanted are those with a row, replaced or not, at these positions. */
   readonly span: Span;
   readonly at: number;

@@ -15,7 +15,7 @@ type Request = WorkflowInput<'batch'>;
 export type RunResult = SetOutcome & Pick<BatchOutput, 'problems'>;
 
 /** Rows, and the rows of the sources that could not be read for them. */
-export interface Rows extends Pick<BatchOutput, 'problems'> {
+interface Rows extends Pick<BatchOutput, 'problems'> {
   readonly schema: Schema;
   readonly batches: AsyncIterable<JsonRow[]> | Iterable<JsonRow[]>;
 }

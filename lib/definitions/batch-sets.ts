@@ -78,7 +78,7 @@ interface Settings extends Metadata {
   readonly size?: Size;
 }
 
-export interface BatchFeatureSetOptions<
+interface BatchFeatureSetOptions<
   Uses extends readonly SourceUse[],
   Key,
   Features extends DescribedColumns,

@@ -28,7 +28,7 @@ export interface Join {
 
 export type Derivation = Transformation | Join;
 
-export interface StreamTransformOptions<From extends Schema, S extends Schema> extends Metadata {
+interface StreamTransformOptions<From extends Schema, S extends Schema> extends Metadata {
   readonly source: StreamSource<From>;
   readonly schema: S;
   /** Gives the new event, or null to drop it. The event keeps its time and id. */
@@ -49,7 +49,7 @@ export function streamTransform<
   });
 }
 
-export interface StreamJoinOptions<
+interface StreamJoinOptions<
   Left extends Schema,
   Right extends Schema,
   RightName extends string,

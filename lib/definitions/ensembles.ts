@@ -15,7 +15,7 @@ export type Callable = Predictor | FeatureService;
 
 type Uses = Readonly<Record<string, Callable>>;
 
-export interface PipelineOptions<S extends Schema, Used extends Uses, Output> extends Metadata {
+interface PipelineOptions<S extends Schema, Used extends Uses, Output> extends Metadata {
   readonly input: S;
   readonly uses?: Used;
   /** Written for one row. The calls that it makes for different rows are batched. */
@@ -41,7 +41,7 @@ export function pipeline<const S extends Schema, Output, Used extends Uses = Rec
 
 type Variants = Readonly<Record<string, { readonly model: Predictor; readonly weight: number }>>;
 
-export interface TrafficSplitOptions<Arms extends Variants, By extends string> extends Metadata {
+interface TrafficSplitOptions<Arms extends Variants, By extends string> extends Metadata {
   /** Rows with equal values in these fields always get the same variant. */
   readonly by: By | readonly By[];
   /** Each gets its weight's share of the total. */
@@ -71,7 +71,7 @@ export function split<Arms extends Variants, const By extends string>(
   return define('split', options, { name });
 }
 
-export interface ScoringOptions extends Metadata {
+interface ScoringOptions extends Metadata {
   readonly model: Predictor;
   /** Each run scores all of a batch source. A stream source's events are scored as they arrive. */
   readonly source: Source;

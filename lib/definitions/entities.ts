@@ -12,7 +12,7 @@ export interface Entity<Key = EntityKey, Column = string> extends Named<'entity'
   readonly key: Key;
 }
 
-export interface EntityOptions<Key> extends Metadata {
+interface EntityOptions<Key> extends Metadata {
   /** A column, several, or names and types. */
   readonly key: Key;
 }

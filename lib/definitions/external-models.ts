@@ -75,7 +75,7 @@ interface Shared {
 /** Of a model's two row types, the one that its `input` gives if it has one. */
 type Declared<S extends Schema, Typed, Otherwise> = string extends keyof S ? Otherwise : Typed;
 
-export interface RemoteModelOptions<Input, Output, S extends Schema>
+interface RemoteModelOptions<Input, Output, S extends Schema>
   extends Metadata, Shared, Placement<Input, Output>, Limits<NoInfer<Declared<S, Row<S>, Input>>> {
   readonly input?: S;
   /** Makes a request's body. Text and bytes are sent as they are, all else as JSON. @default `{ inputs: rows }` */
@@ -103,12 +103,12 @@ export function remoteModel<Input = AnyRow, Output = unknown, const S extends Sc
 }
 
 /** An IAM statement that allows. */
-export interface Grant {
+interface Grant {
   readonly actions: readonly string[];
   readonly resources: readonly string[];
 }
 
-export interface CustomModelOptions<Input, Output, Loaded, S extends Schema>
+interface CustomModelOptions<Input, Output, Loaded, S extends Schema>
   extends Metadata, Shared, Limits<NoInfer<Declared<S, Row<S>, Input>>> {
   readonly input?: S;
   /** Runs once per process, before the first prediction. */
@@ -148,7 +148,7 @@ export function customModel<
 
 type Class = string | number | boolean;
 
-export interface OnnxModelOptions<Inputs, Classes> extends Metadata {
+interface OnnxModelOptions<Inputs, Classes> extends Metadata {
   /** A path from the config file, or an s3:// address. */
   readonly file: string;
   /** A feature service, a schema, or a list of columns that are doubles. */

@@ -56,7 +56,7 @@ export interface StreamFeatureSet<Keys extends Schema = Schema, Features extends
   readonly features: Readonly<Record<string, AggregationData>>;
 }
 
-export interface StreamFeatureSetOptions<S extends Schema, Key, Features> extends Metadata {
+interface StreamFeatureSetOptions<S extends Schema, Key, Features> extends Metadata {
   readonly source: StreamSource<S>;
   readonly key: Key | readonly Key[] | Entity<unknown, Key>;
   /** Cleans an event, or drops it by giving null. The event keeps its time and id. */

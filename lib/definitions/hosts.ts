@@ -28,7 +28,7 @@ type Generation = {
 };
 
 /** Cells may be null, so fields may too. A row that lacks one fails alone. */
-export interface Tasks {
+interface Tasks {
   caption: { row: { readonly image: string | null } & Generation; result: string[] };
   rank: {
     row: { readonly image: string | null; readonly texts: readonly (string | null)[] | null };
@@ -47,7 +47,7 @@ export const FRAMEWORKS = ['pytorch', 'tensorflow', 'scikit-learn', 'xgboost', '
 
 export type Framework = (typeof FRAMEWORKS)[number];
 
-export interface EndpointOptions {
+interface EndpointOptions {
   /** @default 'ml.g4dn.xlarge' for Hugging Face and Triton, otherwise 'ml.m5.large' */
   readonly instance?: `ml.${string}`;
   /** 0 scales to zero when idle. @default 1 */
@@ -67,7 +67,7 @@ export interface EndpointOptions {
   readonly environment?: Readonly<Record<string, string>>;
 }
 
-export interface HuggingFaceOptions extends EndpointOptions {
+interface HuggingFaceOptions extends EndpointOptions {
   /** Models that give one name here share an endpoint, and so a GPU. */
   readonly share?: string;
   /** A branch, tag or commit on the Hub. @default 'main' */
@@ -76,7 +76,7 @@ export interface HuggingFaceOptions extends EndpointOptions {
   readonly parameters?: GenerationParameters;
 }
 
-export interface ContainerOptions extends EndpointOptions {
+interface ContainerOptions extends EndpointOptions {
   /** Picks AWS's image. Give this, `image` or both. */
   readonly framework?: Framework;
   /** A folder or .tar.gz beside the config, or on S3 a .tar.gz or a prefix that ends in a slash. */

@@ -10,14 +10,14 @@ import type { Trainer } from './trainers.js';
 export const DEFAULT_MIN_ROWS = 100;
 
 /** Which examples test the model: those from a time on, a share chosen by a seeded hash, or another source's. */
-export type Split =
+type Split =
   | { readonly at: string | Date }
   | { readonly fraction: number; readonly seed?: number }
   | { readonly test: Source };
 
-export type Task = 'classification' | 'regression';
+type Task = 'classification' | 'regression';
 
-export interface ModelOptions<S extends Schema, Inputs, Label, LabelType extends ScalarType, Per>
+interface ModelOptions<S extends Schema, Inputs, Label, LabelType extends ScalarType, Per>
   extends Metadata, MonitoringOptions {
   /** Holds the keys, time, request fields, `per` and label columns. */
   readonly examples: Source<S>;

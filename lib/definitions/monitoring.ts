@@ -9,7 +9,7 @@ export const LONGEST_DRIFT_WINDOW: Duration = '30d';
 
 export const CHECK_SCHEDULE = '17 * * * *';
 
-export interface DriftOptions {
+interface DriftOptions {
   /** An input has drifted once its population stability index passes this. @default 0.25 */
   readonly threshold?: number;
   /** With fewer served rows in the window there is no score. @default 500 */
@@ -30,7 +30,7 @@ export interface MonitoringOptions {
   readonly checkSchedule?: string;
 }
 
-export interface Monitoring extends Required<Omit<MonitoringOptions, 'drift'>> {
+interface Monitoring extends Required<Omit<MonitoringOptions, 'drift'>> {
   readonly drift: Required<DriftOptions>;
 }
 

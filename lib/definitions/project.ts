@@ -1,4 +1,5 @@
 import { MillraceError } from '../support/errors.js';
+import { counted } from '../support/wording.js';
 import { checkProject } from './checks/check-project.js';
 import { define, type Metadata, type Named } from './definition.js';
 import type { EnsembleDefinition } from './ensembles.js';
@@ -27,7 +28,7 @@ export interface Project extends Named<'project'> {
 export function project(name: string, options: ProjectOptions): Project {
   const { definitions, problems } = checkProject(name, options);
   if (problems.length > 0) {
-    const heading = `${problems.length} ${problems.length === 1 ? 'mistake' : 'mistakes'} in the definitions:`;
+    const heading = `${counted(problems.length, 'mistake')} in the definitions:`;
     throw new MillraceError([heading, ...problems.map((problem) => `  - ${problem}`)].join('\n'));
   }
   return define('project', options, { name, definitions: Object.freeze(definitions) });

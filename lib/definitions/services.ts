@@ -52,7 +52,7 @@ type Known<Sets extends readonly SetUse[], Request> = AsSchema<
   TypesOf<Sets, 'keys'> & SchemaOf<Request> & TypesOf<Sets, 'features'>
 >;
 
-export interface FeatureServiceOptions<Sets extends readonly SetUse[], Request, Fields> extends Metadata {
+interface FeatureServiceOptions<Sets extends readonly SetUse[], Request, Fields> extends Metadata {
   readonly sets: Sets;
   /** Fields that the caller gives with each row. */
   readonly request?: Request;

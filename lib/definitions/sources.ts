@@ -16,7 +16,7 @@ export function files(location: string, options?: FileOptions): Files {
   return define('files', options, { location });
 }
 
-export interface StreamSourceOptions<S extends Schema> extends Metadata {
+interface StreamSourceOptions<S extends Schema> extends Metadata {
   readonly schema: S;
   /** The column that says when the event happened. */
   readonly timestamp: NoInfer<ColumnOf<S, 'timestamp' | 'date'>>;
@@ -52,7 +52,7 @@ export function streamSource<const S extends Schema, const Name extends string =
   return define('stream-source', options, { name });
 }
 
-export interface BatchSourceOptions<S extends Schema> extends Metadata {
+interface BatchSourceOptions<S extends Schema> extends Metadata {
   readonly from: Files | WarehouseTable;
   readonly schema: S;
   /** The column that says when the row was true. Lookup tables and plain training data need none. */

@@ -2,24 +2,24 @@ import { define } from './definition.js';
 import type { Files } from './sources.js';
 
 /** The Lambda function behind a federated catalog, and where it leaves results too large to return. */
-export interface Connector {
+interface Connector {
   /** The function's ARN. */
   readonly lambda: string;
   /** The connector's spill location, as s3://bucket/prefix. */
   readonly spill: string;
 }
 
-export interface TableOptions {
+interface TableOptions {
   /** Stands in for the table on the laptop. */
   readonly sample?: Files;
 }
 
-export interface GlueTableOptions extends TableOptions {
+interface GlueTableOptions extends TableOptions {
   /** Where the table's files lie, as s3://bucket/prefix, so that the deployment may read them. */
   readonly data?: string | readonly string[];
 }
 
-export interface FederatedOptions extends TableOptions {
+interface FederatedOptions extends TableOptions {
   /** An existing Athena data catalog; or, with `connector`, the ending of the name of one that is made. */
   readonly catalog: string;
   readonly connector?: Connector;

@@ -1,6 +1,6 @@
+import { translateAggregate, translateGrouping } from './aggregate-calls.js';
 import { cast, coerce, commonTypeOf, tryCast } from './casts.js';
 import { failure, mayRefuse, share, typed, type Value } from './emit.js';
-import { translateAggregate, translateGrouping, translateWindow } from './folds.js';
 import { AGGREGATES } from './functions/aggregates.js';
 import { HIGHER_ORDER, type Lambda } from './functions/lambdas.js';
 import { withoutNaN } from './functions/logic.js';
@@ -12,6 +12,7 @@ import { fingerprint, resolve, type Scope } from './scope.js';
 import { invalid, refuse, within } from './sql-error.js';
 import { BOOLEAN, namedType, VARCHAR } from './sql-types.js';
 import type { Call, Expression } from './syntax/tree.js';
+import { translateWindow } from './window-calls.js';
 
 /** Some translations repeat their operands, so this bounds the growth of a deeply nested expression. */
 const MAX_TRANSLATED_LENGTH = 2_000_000;

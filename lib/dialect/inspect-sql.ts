@@ -10,8 +10,8 @@ export const MAX_DEPTH = 250;
  * Refuses all but one read-only query, and names the tables it reads, in lower case. A qualified name keeps
  * its dots. Whether the laptop can run the query is not checked.
  */
-export function inspectSql(sql: string): Promise<{ tables: string[] }> {
-  return Promise.resolve().then(() => ({ tables: statementOf(sql).tables }));
+export function inspectSql(sql: string): { tables: string[] } {
+  return { tables: statementOf(sql).tables };
 }
 
 /** The query as text that is safe between parentheses. Faults in it keep the user's lines and columns. */

@@ -1,7 +1,7 @@
 import { coerce, commonTypeOf, unify } from './casts.js';
+import { clause, sortSql } from './clauses.js';
 import { freshName } from './emit.js';
 import { translateExpression } from './expressions.js';
-import { clause, sortSql } from './folds.js';
 import { expectGroupable } from './functions/logic.js';
 import { project, renamed } from './relations.js';
 import type { Rows, Scope } from './scope.js';

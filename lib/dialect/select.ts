@@ -1,6 +1,6 @@
+import { clause, sortSql } from './clauses.js';
 import { freshName, typed, type Value } from './emit.js';
 import { translateExpression } from './expressions.js';
-import { clause, sortSql } from './folds.js';
 import { condition, expectGroupable } from './functions/logic.js';
 import { translateRelation } from './relations.js';
 import { fingerprint, useColumn, type Column, type Groups, type Rows, type Scope } from './scope.js';

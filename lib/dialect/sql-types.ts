@@ -25,7 +25,7 @@ const HELD_AS = {
   array: '',
 };
 
-export type Kind = keyof typeof HELD_AS;
+type Kind = keyof typeof HELD_AS;
 
 /** One of Athena's types. The length of a varchar changes no answer and is not kept. */
 export interface SqlType {

@@ -16,7 +16,7 @@ interface Table {
   readonly columns: Readonly<Record<string, StorageType>>;
 }
 
-export interface Translation {
+interface Translation {
   readonly sql: string;
   readonly columns: readonly { readonly name: string; readonly type: SqlType }[];
 }

@@ -25,7 +25,7 @@ describe("Trino's recorded answers", () => {
     if (!refused) return expectAnswer(sql, line, expected);
     expect(expected).not.toHaveProperty('error');
     expect(await laptopAnswer(sql)).toSatisfy(isRefusal);
-    expect(await inspectSql(sql)).toEqual({ tables: [] });
+    expect(inspectSql(sql)).toEqual({ tables: [] });
   });
 });
 

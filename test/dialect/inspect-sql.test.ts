@@ -25,8 +25,8 @@ describe('inspectSql', () => {
       "SELECT m['k'].f, map_filter(m, (k, v) -> v > 0), count(*) over FROM a WHERE x > ALL (TABLE b)",
       ['a', 'b'],
     ],
-  ])('names the tables of %s', async (sql, tables) => {
-    expect(await inspectSql(sql)).toEqual({ tables });
+  ])('names the tables of %s', (sql, tables) => {
+    expect(inspectSql(sql)).toEqual({ tables });
   });
 
   it.each([
@@ -42,8 +42,8 @@ describe('inspectSql', () => {
     [`SELECT ${'('.repeat(5000)}1${')'.repeat(5000)}`, 'too deeply'],
     [`SELECT 1${' + 1'.repeat(5000)}`, 'too deeply'],
     [`SELECT '${'é'.repeat(50_000)}'`, 'the limit is 100000'],
-  ])('refuses bad statement %#', async (sql, message) => {
-    await expect(inspectSql(sql)).rejects.toThrow(message);
+  ])('refuses bad statement %#', (sql, message) => {
+    expect(() => inspectSql(sql)).toThrow(message);
   });
 });
 

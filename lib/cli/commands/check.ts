@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import { dirname } from 'node:path';
-import { checkSetSql, naming } from '../../batch/recipe.js';
+import { naming } from '../../batch/naming.js';
+import { checkSetSql } from '../../batch/recipe.js';
 import { stateFolder } from '../../client/laptop-backend.js';
 import { describeCost, monthlyCosts } from '../../aws/endpoint-costs.js';
 import { definitionsOf } from '../../definitions/registry.js';

@@ -1,3 +1,4 @@
+import { counted } from '../../support/wording.js';
 import { coerce } from '../casts.js';
 import { share, typed, type Value } from '../emit.js';
 import { invalid, refuse } from '../sql-error.js';
@@ -10,7 +11,7 @@ export type Scalars = Readonly<Record<string, Scalar>>;
 export function expectCount(args: readonly unknown[], name: string, least: number, most = least): void {
   if (args.length >= least && args.length <= most) return;
   const count = least === most ? least : most === Infinity ? `${least} or more` : `${least} to ${most}`;
-  refuse(`${name} with ${args.length} argument${args.length === 1 ? '' : 's'}`, `Give it ${count}.`);
+  refuse(`${name} with ${counted(args.length, 'argument')}`, `Give it ${count}.`);
 }
 
 export function expectType(

@@ -29,7 +29,7 @@ export interface Call {
 }
 
 /** Syntax that is read only to find its end and its tables. */
-export interface Untranslatable {
+interface Untranslatable {
   readonly kind: 'untranslatable';
   readonly at: number;
   readonly construct: string;

@@ -5,6 +5,9 @@ import type { Layout } from './layout.js';
 
 const FORMAT = 1;
 
+/** The signature of a set that is being deleted. No definition has it. */
+export const DELETED = 'deleted';
+
 /** Half-open. */
 export interface Span {
   readonly from: number;
@@ -96,4 +99,8 @@ export function updateSetState(
 
 export function changedMeaning(set: string): string {
   return `Set "${set}" has changed its meaning since its rows were stored. Run \`millrace backfill ${set}\`, or change it back.`;
+}
+
+export function nothingStored(set: string): string {
+  return `nothing is stored yet. Run \`millrace backfill ${set}\`.`;
 }

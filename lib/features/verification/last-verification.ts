@@ -7,7 +7,7 @@ import type { Verification } from './verification.js';
 
 const FORMAT = 1;
 
-export type DatedVerification = Verification & { readonly at: string };
+type DatedVerification = Verification & { readonly at: string };
 
 /** Beside the runs' records, which every workflow may write. */
 function keyOf(set: string): string {

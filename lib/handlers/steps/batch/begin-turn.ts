@@ -9,7 +9,12 @@ import { hull } from '../../../batch/spans.js';
 import { EVERYTHING, homeOf, type Selection, tableJob } from '../../../batch/stage-sources.js';
 import { readsOf } from '../../../definitions/batch-sets.js';
 import { DAWN } from '../../../features/batch-store/layout.js';
-import { changedMeaning, type SetState, updateSetState } from '../../../features/batch-store/set-state.js';
+import {
+  changedMeaning,
+  nothingStored,
+  type SetState,
+  updateSetState,
+} from '../../../features/batch-store/set-state.js';
 import type { SqlJob } from '../../../ports/sql-engine.js';
 import { MillraceError } from '../../../support/errors.js';
 import { iso } from '../../../support/iso.js';
@@ -42,7 +47,7 @@ export const beginTurn: Step = async (context) => {
   const decision = await decide(context, job, state);
   const wanted =
     job.action === 'query'
-      ? (await queriedBy(project, job.sql ?? '')).map((source) => ({ source, selection: EVERYTHING }))
+      ? queriedBy(project, job.sql ?? '').map((source) => ({ source, selection: EVERYTHING }))
       : selections(context, job, decision);
 
   const jobs: SqlJob[] = [];
@@ -82,7 +87,7 @@ async function decide(context: StepContext, job: Job, state: SetState | undefine
   if (state.paused && (action === 'tick' || job.onlyMissing)) return { note: 'It is paused.' };
   if (state.contents && !contents && action !== 'backfill') throw new MillraceError(changedMeaning(set.name));
   if (action === 'verify' || action === 'repair') {
-    if (!contents) throw new MillraceError(`nothing is stored yet. Run \`millrace backfill ${set.name}\`.`);
+    if (!contents) throw new MillraceError(nothingStored(set.name));
     if (action === 'repair' || job.mend) return {};
     const recipe = await recipeOf(context.ports.sql, set);
     const range = recheckRange(set, recipe, contents);

@@ -1,11 +1,12 @@
 import { newFolder } from '../../../batch/compaction.js';
+import { extentsOf } from '../../../batch/extents.js';
 import { planRuns } from '../../../batch/plan-runs.js';
 import { shuffleJobs, transformTasks } from '../../../batch/plan-transform.js';
 import type { Run } from '../../../batch/runs.js';
-import { computeJobs, type Staged } from '../../../batch/set-sql.js';
+import { computeJobs } from '../../../batch/set-sql.js';
 import { skipIdleRuns } from '../../../batch/skip-idle.js';
+import type { Staged } from '../../../batch/source-views.js';
 import { hull } from '../../../batch/spans.js';
-import { extentOf } from '../../../batch/stage-sources.js';
 import { type BatchFeatureSet, readsOf } from '../../../definitions/batch-sets.js';
 import { DAWN } from '../../../features/batch-store/layout.js';
 import type { SqlJob } from '../../../ports/sql-engine.js';
@@ -66,9 +67,7 @@ async function runsOf(
 ): Promise<{ runs: Run[]; more: boolean }> {
   const from = range.from ?? (recipe.isDivisible && job.action !== 'sample' ? DAWN : undefined);
   if (from !== undefined) return planRuns(set, recipe, { ...range, from });
-  const extents = await Promise.all(
-    readsOf(set).map((read, index) => extentOf(ports.sql, read, staged[index] ?? [])),
-  );
+  const extents = await extentsOf(ports.sql, set, staged);
   const spans = extents.flatMap(({ span }) => span ?? []);
   const data = spans.length > 0 ? hull(spans) : { from: range.to - 1, to: range.to };
   if (job.action !== 'sample') return planRuns(set, recipe, { ...range, from: data.from });

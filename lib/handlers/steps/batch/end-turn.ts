@@ -3,7 +3,7 @@ import { releaseLease, whileLeased } from '../../../batch/lease.js';
 import { hull } from '../../../batch/spans.js';
 import { lateRows } from '../../../batch/verify-rows.js';
 import { DAWN } from '../../../features/batch-store/layout.js';
-import { type Contents, setPrefix, type SetState } from '../../../features/batch-store/set-state.js';
+import { type Contents, DELETED, setPrefix, type SetState } from '../../../features/batch-store/set-state.js';
 import { mergeProblems, type Problems } from '../../../features/problems.js';
 import { keepVerification } from '../../../features/verification/last-verification.js';
 import {
@@ -81,7 +81,7 @@ async function settle(context: StepContext, job: Job, plan: TurnPlan, committed:
   const { ports, work } = context;
   const wall = ports.clock.wall();
   const claim = claimOf(context, job, plan);
-  if (committed.contents.signature === 'deleted') {
+  if (committed.contents.signature === DELETED) {
     await ports.objects.deletePrefix(setPrefix(job.set));
     await whileLeased(ports, claim, (state) => ({ ...state, contents: null, retired: [], paused: false }));
     return;

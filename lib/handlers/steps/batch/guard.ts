@@ -1,5 +1,5 @@
 import { type Claim, releaseLease, whileLeased } from '../../../batch/lease.js';
-import { naming } from '../../../batch/recipe.js';
+import { naming } from '../../../batch/naming.js';
 import { MillraceError } from '../../../support/errors.js';
 import type { Json } from '../../../values/types.js';
 import type { StepContext } from '../step.js';

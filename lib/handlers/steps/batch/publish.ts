@@ -4,7 +4,7 @@ import { whileLeased } from '../../../batch/lease.js';
 import type { Transformed } from '../../../batch/run-transform.js';
 import { onlineJob } from '../../../batch/sync-online.js';
 import { DAWN, DUSK, keyColumns } from '../../../features/batch-store/layout.js';
-import type { RowSegment, SetState } from '../../../features/batch-store/set-state.js';
+import { DELETED, type RowSegment, type SetState } from '../../../features/batch-store/set-state.js';
 import { storedRows } from '../../../features/batch-store/stored-sql.js';
 import { SAMPLED_KEYS } from '../../../features/verification/verification.js';
 import type { SqlJob } from '../../../ports/sql-engine.js';
@@ -69,9 +69,9 @@ async function changeOf(
     return ({ contents, ...state }) => {
       if (!contents || job.action === 'repair')
         return { ...state, contents: contents && { ...contents, unsynced: ALL_TIME } };
-      // The rows stay until their keys have been emptied online, under a signature that no definition has.
+      // The rows stay until their keys have been emptied online.
       const segments = contents.segments.map((segment) => ({ ...segment, hidden: [ALL_TIME] }));
-      return { ...state, contents: { ...contents, signature: 'deleted', segments, unsynced: ALL_TIME } };
+      return { ...state, contents: { ...contents, signature: DELETED, segments, unsynced: ALL_TIME } };
     };
   }
   const output = isIngest(job) ? await work.readIfPresent<Computing>('computing') : undefined;

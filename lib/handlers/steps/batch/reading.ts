@@ -7,10 +7,11 @@ import {
   shownColumns,
   sourceRelation,
 } from '../../../batch/query-sql.js';
-import type { Staged } from '../../../batch/set-sql.js';
+import type { Staged } from '../../../batch/source-views.js';
 import { homeOf } from '../../../batch/stage-sources.js';
 import type { BatchFeatureSet } from '../../../definitions/batch-sets.js';
 import { DAWN, DUSK, layoutOf, storedSchema } from '../../../features/batch-store/layout.js';
+import { nothingStored } from '../../../features/batch-store/set-state.js';
 import { storedRows, within } from '../../../features/batch-store/stored-sql.js';
 import { readTables } from '../../../features/sql/results.js';
 import { integer, list } from '../../../features/sql/text.js';
@@ -35,7 +36,7 @@ export async function answerQuery(
   { sql = '' }: Job,
   staged: Staged,
 ): Promise<void> {
-  const read = await queriedBy(project, sql);
+  const read = queriedBy(project, sql);
   const relations = await Promise.all(
     read.map(async (one, index) => {
       if (one.kind === 'kept-table') return keptRelation(ports.items, one, index);
@@ -62,7 +63,7 @@ export async function answerQuery(
 export async function exportJob(context: StepContext, job: Job): Promise<SqlJob> {
   const set = setOf(context, job);
   const contents = await readableContents(context.ports.items, set);
-  if (!contents) throw new MillraceError(`nothing is stored yet. Run \`millrace backfill ${set.name}\`.`);
+  if (!contents) throw new MillraceError(nothingStored(set.name));
   const { select, tables } = storedRows(contents);
   const parts = partsFor(total(contents.segments.map(({ rows }) => rows)), ROWS_PER_PART);
   const part = parts === 1 ? integer(0) : `ntile(${parts}) OVER (ORDER BY t) - 1`;
