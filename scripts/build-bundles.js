@@ -1,8 +1,8 @@
 // Node takes about a millisecond to load a module, and each command and worker thread would load hundreds.
 // So these two entry points are bundles. What they import lazily stays lazy, in dist/chunks.
-import { readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { build } from 'esbuild';
+import { licencesOf } from './licences.js';
 
 export const BUNDLED = ['bin/millrace.ts', 'lib/client/laptop-worker.ts'];
 
@@ -41,20 +41,13 @@ export async function bundleFiles() {
   // Built apart, or the worker would be cut into all the small chunks that the commands share.
   const bundles = await Promise.all(BUNDLED.map(bundle));
   const outputFiles = bundles.flatMap((built) => built.outputFiles);
-  const packages = new Set(
-    bundles
-      .flatMap(({ metafile }) => Object.keys(metafile.inputs))
-      .flatMap((path) => /.*node_modules\/(@[^/]+\/)?[^/]+/.exec(path)?.[0] ?? []),
-  );
-  const licences = [...packages]
-    .sort()
-    .map(
-      (folder) => `${folder.replace(/.*node_modules\//, '')}\n\n${readFileSync(`${folder}/LICENSE`, 'utf8')}`,
-    );
   // Chunks come first, so that an entry point never names one that is still to be written.
   const isEntry = ({ path }) => !/[\\/]chunks[\\/][^\\/]+$/.test(path);
   return [
-    { path: resolve('dist/chunks/LICENSES.txt'), text: licences.join('\n\n') },
+    {
+      path: resolve('dist/chunks/LICENSES.txt'),
+      text: await licencesOf(...bundles.map(({ metafile }) => metafile)),
+    },
     ...outputFiles.toSorted((a, b) => isEntry(a) - isEntry(b)),
   ];
 }

@@ -1,9 +1,10 @@
 // Bundles the console's page into dist/console. That takes seconds, so it is skipped while the inputs are the same.
 import { createHash } from 'node:crypto';
 import { existsSync, readFileSync } from 'node:fs';
-import { basename, join } from 'node:path';
+import { join } from 'node:path';
 import { build } from 'esbuild';
 import { glob } from 'tinyglobby';
+import { licencesOf } from './licences.js';
 
 const SOURCE = 'lib/console/app';
 export const CONSOLE_FOLDER = 'dist/console';
@@ -34,18 +35,4 @@ export async function consoleFiles() {
     { path: join(CONSOLE_FOLDER, 'LICENSES.txt'), text: await licencesOf(metafile) },
     { path: STAMP, text: stamp },
   ];
-}
-
-/** The bundle redistributes these packages, whose licences ask that their text go with them. */
-async function licencesOf({ outputs }) {
-  const bundled = Object.values(outputs).flatMap(({ inputs }) => Object.keys(inputs));
-  const folders = bundled.flatMap((path) => /^.*node_modules\/(?:@[^/]+\/)?[^/]+/.exec(path) ?? []);
-  const notices = [];
-  for (const cwd of [...new Set(folders)].sort()) {
-    const { name, version, license } = JSON.parse(readFileSync(join(cwd, 'package.json'), 'utf8'));
-    const files = await glob('licen[sc]e*', { cwd, caseSensitiveMatch: false });
-    const texts = files.map((file) => readFileSync(join(cwd, basename(file)), 'utf8'));
-    notices.push([`${name} ${version} (${license})`, ...texts].join('\n\n'));
-  }
-  return notices.join('\n\n');
 }

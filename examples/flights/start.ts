@@ -153,7 +153,7 @@ if (equal.length !== keys.length) process.exitCode = 1;
 
 console.log(`
 ${table.toString()}
-Pooled AUC on ${count(report.entities[0]?.testRows)} June flights: ${fixed(report.pooledAuc.own, 4)} with a model per airport, ${fixed(report.pooledAuc.global, 4)} with the global one.
+Pooled AUC on ${count(report.entities[0]?.testRows)} June flights: ${fixed(report.pooled.own?.auc, 4)} with a model per airport, ${fixed(report.pooled.global?.auc, 4)} with the global one.
 Online equals offline for ${equal.length} of ${keys.length} airports.
 
 Try next:

@@ -1,16 +1,10 @@
-import { codeOf, messageOf, MillraceError } from '../support/errors.js';
+import { messageOf, MillraceError, neverConnected } from '../support/errors.js';
 import { faultOf, httpStatusOf } from './service-errors.js';
 
 const BAD_CREDENTIALS =
   /^(ExpiredToken|InvalidClientTokenId|UnrecognizedClient|InvalidAccessKeyId|InvalidToken|InvalidSignature|SignatureDoesNotMatch)/;
-const NEVER_CONNECTED = ['ECONNREFUSED', 'ENOTFOUND', 'EAI_AGAIN', 'ENETUNREACH', 'UND_ERR_CONNECT_TIMEOUT'];
 const SIGN_IN =
   'Sign in (`aws sso login`), or set AWS_PROFILE, or AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY.';
-
-/** Whether the failure came before any byte of the request was sent. */
-export function neverConnected(error: unknown): boolean {
-  return NEVER_CONNECTED.includes(codeOf(error) as string);
-}
 
 /** A MillraceError for a fault in the caller's own setup. Any other error is given back as it is. */
 export function explained(error: unknown, action: string): unknown {

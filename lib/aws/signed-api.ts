@@ -3,10 +3,10 @@ import { SignatureV4, type SignatureV4Init } from '@smithy/signature-v4';
 import { UnknownName } from '../definitions/registry.js';
 import type { Api, RequestOptions, Route, RouteResults } from '../handlers/api/protocol.js';
 import { isRecord } from '../support/collections.js';
-import { messageOf, MillraceError, show } from '../support/errors.js';
+import { messageOf, MillraceError, neverConnected, show } from '../support/errors.js';
 import { backOff } from '../support/retry.js';
 import { stringifyValues } from '../values/json-row.js';
-import { explained, neverConnected } from './caller-errors.js';
+import { explained } from './caller-errors.js';
 
 const API_URL_VARIABLE = 'MILLRACE_API_URL';
 

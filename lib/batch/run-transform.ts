@@ -1,8 +1,8 @@
 import { format } from 'node:util';
 import { type BatchFeatureSet, readsOf, sqlName } from '../definitions/batch-sets.js';
 import { layoutOf } from '../features/batch-store/layout.js';
-import { readTables } from '../features/sql/results.js';
 import { type UserRow, userRowMaker } from '../features/user-code.js';
+import { readTables } from '../formats/read-tables.js';
 import type { ObjectStore } from '../ports/object-store.js';
 import { getOrAdd, isRecord, total } from '../support/collections.js';
 import { messageOf, MillraceError, show } from '../support/errors.js';

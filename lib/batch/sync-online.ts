@@ -9,8 +9,8 @@ import {
 import type { Span } from '../features/batch-store/set-state.js';
 import { rankedRows, type Stored, storedRows, within } from '../features/batch-store/stored-sql.js';
 import { changeItems } from '../features/online/change-items.js';
-import { readTables } from '../features/sql/results.js';
 import { integer, keyText, list, sameColumns, withQueries } from '../features/sql/text.js';
+import { readTables } from '../formats/read-tables.js';
 import type { StorePorts } from '../ports/index.js';
 import { MAX_ITEM_BYTES } from '../ports/item-store.js';
 import type { SqlDialect, SqlJob } from '../ports/sql-engine.js';

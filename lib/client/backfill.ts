@@ -1,6 +1,6 @@
 import type { BackfillOutput } from '../handlers/steps/backfill.js';
 import type { Backend } from './backend.js';
-import { type ProgressListener, runWorkflow } from './run-workflow.js';
+import { outputOf, type ProgressListener } from './run-workflow.js';
 
 export interface BackfillRequest {
   /** Every set if it is left out. */
@@ -9,12 +9,10 @@ export interface BackfillRequest {
   readonly to?: string;
 }
 
-export async function backfill(
+export function backfill(
   backend: Backend,
   request: BackfillRequest,
   onProgress?: ProgressListener,
 ): Promise<BackfillOutput> {
-  const { output, work } = await runWorkflow<BackfillOutput>(backend, 'backfill', { ...request }, onProgress);
-  await backend.discard(work.prefix);
-  return output;
+  return outputOf<BackfillOutput>(backend, 'backfill', { ...request }, onProgress);
 }

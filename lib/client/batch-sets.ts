@@ -8,7 +8,7 @@ import type { QueryRows } from '../ports/sql-reader.js';
 import type { JsonRow } from '../values/json-row.js';
 import type { Schema } from '../values/types.js';
 import type { Backend } from './backend.js';
-import { type ProgressListener, runWorkflow } from './run-workflow.js';
+import { outputOf, type ProgressListener, runWorkflow } from './run-workflow.js';
 
 type Request = WorkflowInput<'batch'>;
 
@@ -26,8 +26,7 @@ export async function operate(
   request: Request,
   onProgress?: ProgressListener,
 ): Promise<RunResult> {
-  const { output, work } = await runWorkflow<BatchOutput>(backend, 'batch', request, onProgress);
-  await backend.discard(work.prefix);
+  const output = await outputOf<BatchOutput>(backend, 'batch', request, onProgress);
   return { ...(output.sets[0] as SetOutcome), problems: output.problems };
 }
 
@@ -37,13 +36,7 @@ export async function verify(
   full: boolean,
   onProgress?: ProgressListener,
 ): Promise<Verification> {
-  const { output, work } = await runWorkflow<BatchOutput>(
-    backend,
-    'batch',
-    { action: 'verify', set, full },
-    onProgress,
-  );
-  await backend.discard(work.prefix);
+  const output = await outputOf<BatchOutput>(backend, 'batch', { action: 'verify', set, full }, onProgress);
   return output.verification as Verification;
 }
 

@@ -4,6 +4,7 @@ import { datasetShape, ERROR_COLUMN, isReserved, resultPrefix } from '../feature
 import { readRows } from '../formats/read-rows.js';
 import type { DatasetOutput } from '../handlers/steps/dataset.js';
 import { getObject } from '../ports/documents.js';
+import { findOneFile } from '../ports/file-matching.js';
 import type { ObjectStore } from '../ports/object-store.js';
 import type { SourceFile, SourceFiles } from '../ports/source-files.js';
 import { MillraceError, show } from '../support/errors.js';
@@ -47,9 +48,7 @@ export async function buildDataset(
 ): Promise<Dataset> {
   const view = findView(backend.project, name);
   const { read } = datasetShape(view, timestamp);
-  const [file, ...others] = await backend.files.find(rows);
-  if (!file || others.length > 0)
-    throw new MillraceError(`${show(rows)} names ${others.length + 1} files. Name one.`);
+  const file = await findOneFile(backend.files, rows);
   const columns = Object.entries(await requireColumns(backend, file, read, options));
   const among = (schema: Schema, column: string): string | undefined =>
     Object.keys(schema).find((other) => other.toLowerCase() === column.toLowerCase());
@@ -87,8 +86,8 @@ export async function buildDataset(
     }
   }
 
-  async function* batches(source: SourceFile): AsyncIterable<JsonRow[]> {
-    const originals = passed.length > 0 ? rawRows(backend.files, source, options) : undefined;
+  async function* batches(): AsyncIterable<JsonRow[]> {
+    const originals = passed.length > 0 ? rawRows(backend.files, file, options) : undefined;
     const blank = Object.fromEntries(Object.keys(own).map((column) => [column, null]));
     try {
       for await (const results of resultRows(backend.objects, resultPrefix(work.prefix), {
@@ -114,7 +113,7 @@ export async function buildDataset(
     warnings,
     errorColumn,
     schema: problems.count > 0 ? { ...schema, [errorColumn]: 'string' } : schema,
-    batches: batches(file),
+    batches: batches(),
     parquet: isCarried ? parquet() : undefined,
   };
 }

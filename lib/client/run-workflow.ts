@@ -9,7 +9,7 @@ import type { Backend } from './backend.js';
 export type ProgressListener = (progress: Progress) => void;
 
 /** An execution that has succeeded. Its scratch stays readable until it is discarded. */
-export interface Finished<Output> {
+interface Finished<Output> {
   readonly output: Output;
   readonly work: Workspace;
 }
@@ -39,6 +39,13 @@ export async function runWorkflow<Output>(
     const progress = onProgress && (await work.progress());
     if (progress) onProgress(progress);
   }
+}
+
+/** The same, where only the output is wanted. */
+export async function outputOf<Output>(...request: Parameters<typeof runWorkflow>): Promise<Output> {
+  const { output, work } = await runWorkflow<Output>(...request);
+  await request[0].discard(work.prefix);
+  return output;
 }
 
 async function reasonFor(

@@ -4,13 +4,9 @@ import type { Skipped } from '../handlers/steps/training-start.js';
 import type { TrainingReport } from '../training/report.js';
 import type { Backend } from './backend.js';
 import { readReport } from './model-versions.js';
-import { type ProgressListener, runWorkflow } from './run-workflow.js';
+import { outputOf, type ProgressListener } from './run-workflow.js';
 
-export interface TrainingResult
-  extends Omit<TrainingReport, 'format'>, Pick<TrainingOutput, 'problems' | 'warnings'> {
-  /** The AUCs of `pooled`. */
-  readonly pooledAuc: { readonly own: number | null; readonly global: number | null };
-}
+export type TrainingResult = Omit<TrainingReport, 'format'> & Pick<TrainingOutput, 'problems' | 'warnings'>;
 
 export async function train(
   backend: Backend,
@@ -40,20 +36,16 @@ async function runTraining<Output>(
   onProgress?: ProgressListener,
 ): Promise<Output> {
   findDefinition(backend.project, input.model, 'model');
-  const { output, work } = await runWorkflow<Output>(backend, 'training', input, onProgress);
-  await backend.discard(work.prefix);
-  return output;
+  return outputOf<Output>(backend, 'training', input, onProgress);
 }
 
 async function resultOf(backend: Backend, output: TrainingOutput): Promise<TrainingResult> {
   const { model, version, classes, pooled, entities } = await readReport(backend, output.report.key);
-  const pooledAuc = { own: pooled.own?.auc ?? null, global: pooled.global?.auc ?? null };
   return {
     model,
     version,
     classes,
     pooled,
-    pooledAuc,
     entities,
     problems: output.problems,
     warnings: output.warnings,

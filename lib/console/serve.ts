@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
 import { checkTarget, openBackend } from '../client/open-backend.js';
-import { runWorkflow } from '../client/run-workflow.js';
+import { outputOf } from '../client/run-workflow.js';
 import { DEFAULT_CONFIG } from '../config/load-config.js';
 import { type Schedule, schedulesOf } from '../definitions/schedules.js';
 import { parseTime } from '../handlers/steps/inputs.js';
@@ -42,8 +42,7 @@ export async function serve(options: ServeOptions): Promise<{ url: string; close
   const setSchedules = timetable(({ name, workflow, input }: Schedule) =>
     live
       .use(async (backend) => {
-        const { work } = await runWorkflow(backend, workflow, input);
-        await backend.discard(work.prefix);
+        await outputOf(backend, workflow, input);
         note(`The schedule of ${name} fired. \`millrace runs\` says what it did.`);
       })
       .catch((error: unknown) => telemetry.log('error', messageOf(error))),

@@ -1,5 +1,6 @@
 import type { StreamSource } from '../definitions/sources.js';
 import { MAX_AHEAD } from '../definitions/windows.js';
+import { iso } from '../support/iso.js';
 import type { Cell } from '../values/types.js';
 
 /** Why an event whose values are well typed is refused all the same; `now` is Infinity for history. */
@@ -9,8 +10,8 @@ export function eventProblem(source: StreamSource, time: Cell, id: Cell, now: nu
   }
   if ((time as number) > now + MAX_AHEAD) {
     return (
-      `column "${source.timestamp}": ${new Date(time as number).toISOString()} is more than five minutes ` +
-      `ahead of the clock (${new Date(now).toISOString()}). Check the producer's clock and time zone.`
+      `column "${source.timestamp}": ${iso(time as number)} is more than five minutes ` +
+      `ahead of the clock (${iso(now)}). Check the producer's clock and time zone.`
     );
   }
   if (source.id !== undefined && id === null) {

@@ -1,11 +1,8 @@
-import { isRecord } from '../support/collections.js';
-import { show } from '../support/errors.js';
 import { memoised } from '../support/lazy.js';
-import { rowParser } from '../values/parse-row.js';
 import type { Cell, CellRow } from '../values/types.js';
 import { packPrepared } from './aggregators/custom.js';
 import type { FeaturePlan, SetPlan } from './set-plan.js';
-import { callUserCode, RowError, userRowMaker } from './user-code.js';
+import { callUserCode, checkedTransform, userRowMaker } from './user-code.js';
 
 /** An event as one set sees it, after its `transform` and each `where`. */
 export interface PreparedEvent {
@@ -57,19 +54,7 @@ function inputReader(
   };
 }
 
-function transformer({ set }: SetPlan): (event: CellRow, time: number) => CellRow | undefined {
-  const { transform, source } = set;
-  if (!transform) return (event) => event;
-  const what = `the transform of set "${set.name}"`;
-  const toUserRow = userRowMaker(source.schema);
-  const parse = rowParser(source.schema);
-  return (event, time) => {
-    const result = callUserCode(what, transform, toUserRow(event), time);
-    if (result === null) return undefined;
-    if (!isRecord(result))
-      throw new RowError(`${what} returned ${show(result)}. Return the event, or null to drop it.`);
-    const parsed = parse(result);
-    if ('problem' in parsed) throw new RowError(`${what} returned a bad ${parsed.problem.message}`);
-    return parsed.row;
-  };
+function transformer({ set: { name, source, transform } }: SetPlan): ReturnType<typeof checkedTransform> {
+  const shapes = { from: source.schema, to: source.schema };
+  return transform ? checkedTransform(`the transform of set "${name}"`, transform, shapes) : (event) => event;
 }

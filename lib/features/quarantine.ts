@@ -8,7 +8,7 @@ import { shortHash } from '../support/hash.js';
 import { checkFormat } from '../support/stored-format.js';
 import { jsonRowMaker } from '../values/json-row.js';
 import type { CellRow } from '../values/types.js';
-import { positionOf } from './log/live-log.js';
+import { positionOf } from './log/positions.js';
 import { decodeSourceState, sourceKey } from './log/source-state.js';
 
 const FORMAT = 1;

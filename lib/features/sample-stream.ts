@@ -5,9 +5,9 @@ import { readRows } from '../formats/read-rows.js';
 import type { SourceFiles } from '../ports/source-files.js';
 import { getOrAdd } from '../support/collections.js';
 import { MillraceError } from '../support/errors.js';
-import { rowAt } from '../values/table.js';
+import { rowsOf } from '../values/table.js';
 import type { CellRow, Schema } from '../values/types.js';
-import { itemKey } from './online/state-codec.js';
+import { itemKey } from './online/item-key.js';
 import { eventPreparer, type PreparedEvent } from './prepare-event.js';
 import { type Problems, problemTally } from './problems.js';
 import { planOf, type SetPlan } from './set-plan.js';
@@ -32,8 +32,7 @@ export async function sampleStreamSet(
   const byKey = new Map<string, Map<unknown, PreparedEvent>>();
   for await (const { table, rejected } of readRows(files, { file }, schema, history)) {
     for (const { message } of rejected) tally.add(message);
-    for (let index = 0; index < table.length; index++) {
-      const row = rowAt(table, index);
+    for (const row of rowsOf(table)) {
       try {
         const event = row[timestamp] === null ? undefined : prepare(row);
         if (!event) continue;

@@ -10,7 +10,7 @@ import { type Window, windowOf } from '../definitions/windows.js';
 import { listOf } from '../definitions/definition.js';
 import { shortHash } from '../support/hash.js';
 import { memoised } from '../support/lazy.js';
-import type { ColumnType } from '../values/types.js';
+import type { ColumnType, Schema } from '../values/types.js';
 import type { Aggregator } from './aggregators/aggregator.js';
 import { aggregatorFor } from './aggregators/index.js';
 import { lineageOf } from './derived/lineage.js';
@@ -41,7 +41,8 @@ export interface FeaturePlan {
 export interface SetPlan {
   readonly set: StreamFeatureSet;
   readonly keyColumns: readonly string[];
-  readonly keyTypes: readonly ColumnType[];
+  /** The keys as SQL has them: k0, k1 and so on. */
+  readonly keySchema: Schema;
   readonly features: readonly FeaturePlan[];
   /** Whether events must pass through the user's functions before SQL can read them. */
   readonly runsCode: boolean;
@@ -98,13 +99,24 @@ function makePlan(set: StreamFeatureSet): SetPlan {
   });
   const runsCode =
     set.transform !== undefined || features.some((feature) => feature.where ?? feature.prepare);
-  return { set, keyColumns, keyTypes, features, runsCode };
+  const keySchema = Object.fromEntries(keyTypes.map((type, index) => [`k${index}`, type]));
+  return { set, keyColumns, keySchema, features, runsCode };
 }
 
 export function featureNamed(plan: SetPlan, name: string): FeaturePlan {
   const feature = plan.features.find((candidate) => candidate.name === name);
   if (!feature) throw new Error(`Set ${plan.set.name} has no feature ${name}.`);
   return feature;
+}
+
+/** For how long after its time an event can still count in one of the features. */
+export function reachOf(features: readonly FeaturePlan[]): number {
+  let reach = 0;
+  for (const { window } of features) {
+    if (window.kind === 'unbounded') return Infinity;
+    reach = Math.max(reach, window.length + (window.kind === 'sliding' ? window.step : window.bucket));
+  }
+  return reach;
 }
 
 /** Identifies all that must see a source's events: its sets' features, and the sources that are made of it. */

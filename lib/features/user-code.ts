@@ -1,8 +1,12 @@
 import type { RowFunction } from '../definitions/rows.js';
 import type { DerivedData } from '../definitions/services.js';
-import { messageOf, MillraceError } from '../support/errors.js';
+import type { StreamSource } from '../definitions/sources.js';
+import { isRecord } from '../support/collections.js';
+import { messageOf, MillraceError, show } from '../support/errors.js';
+import { iso } from '../support/iso.js';
 import { userValue } from '../values/convert-cell.js';
 import { cellParser } from '../values/parse-cell.js';
+import { rowParser } from '../values/parse-row.js';
 import { rowConverter } from '../values/table.js';
 import type { Cell, CellRow, Schema } from '../values/types.js';
 
@@ -15,6 +19,11 @@ export class RowError extends MillraceError {}
 export function rowMessage(error: unknown): string {
   if (error instanceof RowError) return error.message;
   throw error;
+}
+
+/** The same, for a logged event, which only its time can name. */
+export function eventFailure({ name, timestamp }: StreamSource, event: CellRow, error: unknown): string {
+  return `The "${name}" event at ${iso(event[timestamp] as number)}: ${rowMessage(error)}`;
 }
 
 /** Makes a fresh row for each call, so one function cannot change what another sees. */
@@ -34,6 +43,24 @@ export function callUserCode(what: string, code: RowFunction, row: UserRow, time
     throw new RowError(`${what} returned a promise. Make it synchronous.`);
   }
   return result;
+}
+
+/** Runs a transform of events. Gives undefined for one that it drops, and throws a RowError. */
+export function checkedTransform(
+  what: string,
+  transform: RowFunction,
+  { from, to }: { readonly from: Schema; readonly to: Schema },
+): (event: CellRow, time: number) => CellRow | undefined {
+  const [toUserRow, parse] = [userRowMaker(from), rowParser(to)];
+  return (event, time) => {
+    const result = callUserCode(what, transform, toUserRow(event), time);
+    if (result === null) return undefined;
+    if (!isRecord(result))
+      throw new RowError(`${what} returned ${show(result)}. Return an event, or null to drop it.`);
+    const parsed = parse(result);
+    if ('problem' in parsed) throw new RowError(`${what} returned a bad ${parsed.problem.message}`);
+    return parsed.row;
+  };
 }
 
 export function derivation(what: string, field: DerivedData): (row: UserRow, time: number) => Cell {

@@ -1,8 +1,9 @@
 import { ownValue } from '../support/collections.js';
 import { MillraceError } from '../support/errors.js';
-import { cellParser, ValueError } from '../values/parse-cell.js';
+import { cellParser } from '../values/parse-cell.js';
 import { columnProblem } from '../values/parse-row.js';
 import type { Cell, ColumnType, Json, Schema } from '../values/types.js';
+import { ValueError } from '../values/value-error.js';
 import { type RowBatch, rowPlace } from './row-batch.js';
 
 /** Parses raw values. A string column also takes the mixed and nested values of a JSON file, as their JSON text. */

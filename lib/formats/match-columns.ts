@@ -77,3 +77,9 @@ export function distinctNames(found: readonly string[]): string[] {
     return name;
   });
 }
+
+/** A typed file's columns, under their distinct names. */
+export function schemaOf(columns: readonly { name: string; type: ColumnType }[]): Schema {
+  const names = distinctNames(columns.map(({ name }) => name));
+  return Object.fromEntries(columns.map(({ type }, place) => [names[place]!, type]));
+}

@@ -1,6 +1,6 @@
 import type { SourceFile, SourceFiles } from '../ports/source-files.js';
 import { MillraceError } from '../support/errors.js';
-import { fileOptionProblems } from '../values/file-options.js';
+import { fileOptionProblems, type FileOptions } from '../values/file-options.js';
 import type { Schema } from '../values/types.js';
 import { bytesOf } from './byte-source.js';
 import { carryRaw } from './carry.js';
@@ -8,11 +8,11 @@ import { detectFormat } from './detect-format.js';
 import { openParquet } from './parquet/parquet-file.js';
 import { parquetColumns, readParquetRows } from './parquet/parquet-rows.js';
 import { rowRanges } from './parquet/row-groups.js';
-import type { Extras, FilePiece, ReadOptions, RowBatch } from './row-batch.js';
+import type { Extras, FilePiece, RowBatch } from './row-batch.js';
 import { spelledRows, type Parsers } from './spelling/spelled-rows.js';
 import { readTextRows, textColumns } from './text/text-rows.js';
 
-export type { FilePiece, ReadOptions, RowBatch };
+export type { FilePiece, RowBatch };
 
 /** Pieces that can be read side by side. Any other format than Parquet is one piece: a row's position depends on all before it. */
 export async function splitFile(files: SourceFiles, file: SourceFile): Promise<FilePiece[]> {
@@ -28,7 +28,7 @@ export async function* readRows(
   files: SourceFiles,
   { file, rows }: FilePiece,
   schema: Schema,
-  options: ReadOptions & Extras,
+  options: FileOptions & Extras,
 ): AsyncIterable<RowBatch> {
   checkOptions(file, options);
   const format = await detectFormat(files, file);
@@ -65,7 +65,7 @@ export async function* readRows(
 export async function fileColumns(
   files: SourceFiles,
   file: SourceFile,
-  options: ReadOptions & { schema?: Schema },
+  options: FileOptions & { schema?: Schema },
 ): Promise<Schema> {
   checkOptions(file, options);
   const format = await detectFormat(files, file);
@@ -74,7 +74,7 @@ export async function fileColumns(
   return textColumns(files, file, format, options.schema ?? {}, options);
 }
 
-function checkOptions(file: SourceFile, options: ReadOptions): void {
+function checkOptions(file: SourceFile, options: FileOptions): void {
   const problems = fileOptionProblems(options);
   if (problems.length > 0) throw new MillraceError(`Cannot read ${file.name}: ${problems.join(' ')}`);
 }

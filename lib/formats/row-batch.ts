@@ -1,8 +1,5 @@
 import type { SourceFile } from '../ports/source-files.js';
-import type { FileOptions } from '../values/file-options.js';
 import type { Json, Schema, Table } from '../values/types.js';
-
-export type ReadOptions = FileOptions;
 
 /** What a reader can give besides the schema's columns. */
 export interface Extras {

@@ -1,9 +1,9 @@
 import { ownValue } from '../support/collections.js';
 import { MillraceError } from '../support/errors.js';
 import { isNumberText } from '../values/decimal.js';
-import { ValueError } from '../values/parse-cell.js';
 import { columnProblem } from '../values/parse-row.js';
 import type { Cell, Json, Schema } from '../values/types.js';
+import { ValueError } from '../values/value-error.js';
 import { rawParser } from './carry.js';
 import { FileEncoder } from './parquet/file-encoder.js';
 import { typedLayouts } from './parquet/layouts.js';

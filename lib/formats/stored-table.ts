@@ -1,7 +1,8 @@
 import { MillraceError, show } from '../support/errors.js';
-import { cellParser, ValueError } from '../values/parse-cell.js';
+import { cellParser } from '../values/parse-cell.js';
 import { nullCells } from '../values/table.js';
 import { storageType, type Cell, type ColumnType, type Schema, type Table } from '../values/types.js';
+import { ValueError } from '../values/value-error.js';
 import { columnCursor } from './parquet/column-cursor.js';
 import { columnsOf, type ParquetColumn } from './parquet/columns.js';
 import { int64Numbers, valueReading } from './parquet/decode-values.js';

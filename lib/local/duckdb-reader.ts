@@ -5,7 +5,7 @@ import type { SqlEngine, SqlJob } from '../ports/sql-engine.js';
 import { jsonOfText, type SqlReader } from '../ports/sql-reader.js';
 import { MillraceError } from '../support/errors.js';
 import { DAY_MS } from '../values/parse-time.js';
-import { rowAt } from '../values/table.js';
+import { rowsOf } from '../values/table.js';
 import type { Json } from '../values/types.js';
 
 type Text = string | null | Text[];
@@ -29,15 +29,14 @@ export function duckdbReader(engine: SqlEngine, objects: ObjectStore): SqlReader
         throw new MillraceError(
           status.state === 'failed' ? reasonOf(status.reason) : 'The query did not end.',
         );
-      const { readTables } = await import('../features/sql/results.js');
+      const { readTables } = await import('../formats/read-tables.js');
       const rows: Json[][] = [];
       for (const table of await readTables(
         objects,
         status.files.map(({ key }) => key),
         { place: 'int', cells: 'string' },
       )) {
-        for (let index = 0; index < table.length; index++) {
-          const { place, cells } = rowAt(table, index);
+        for (const { place, cells } of rowsOf(table)) {
           const values = Object.values(JSON.parse(cells as string) as Record<string, Text>);
           rows[(place as number) - 1] = columns.map(({ type }, at) => jsonOf(values[at] ?? null, type));
         }

@@ -1,6 +1,6 @@
 // What a folder or glob selects, stated once so that a location means the same on disk and in S3.
-import { MillraceError } from '../support/errors.js';
-import type { SourceFile } from './source-files.js';
+import { MillraceError, show } from '../support/errors.js';
+import type { SourceFile, SourceFiles } from './source-files.js';
 
 export const GLOB_SYNTAX = /[*?[{]/;
 
@@ -31,4 +31,10 @@ export function foundFiles(location: string, files: readonly SourceFile[]): Sour
     );
   }
   return [...files].sort((a, b) => (a.name < b.name ? -1 : 1));
+}
+
+export async function findOneFile(files: SourceFiles, location: string): Promise<SourceFile> {
+  const found = await files.find(location);
+  if (found.length > 1) throw new MillraceError(`${show(location)} names ${found.length} files. Name one.`);
+  return found[0] as SourceFile;
 }

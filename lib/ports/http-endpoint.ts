@@ -1,9 +1,8 @@
-import { codeOf, messageOf } from '../support/errors.js';
+import { codeOf, messageOf, neverConnected } from '../support/errors.js';
 import { readLimited } from '../support/read-limited.js';
 import { CallError, type ModelEndpoint, statusError } from './models.js';
 
 const MAX_ANSWER_BYTES = 100e6;
-const NEVER_CONNECTED = /^(ECONNREFUSED|ENOTFOUND|EAI_AGAIN|E(HOST|NET)UNREACH|UND_ERR_CONNECT_TIMEOUT)$/;
 
 export interface Credential {
   /** With none, the secret is a bearer token. */
@@ -53,9 +52,8 @@ export function httpEndpoint(url: string, credential?: Credential): ModelEndpoin
 }
 
 export function networkError(place: string, cause: unknown): CallError {
-  const code = String(codeOf(cause));
-  return NEVER_CONNECTED.test(code)
-    ? new CallError('unavailable', `${place} cannot be reached (${code})`)
+  return neverConnected(cause)
+    ? new CallError('unavailable', `${place} cannot be reached (${String(codeOf(cause))})`)
     : new CallError('unclear', `the call to ${place} broke off (${messageOf(cause)})`);
 }
 

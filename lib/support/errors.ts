@@ -15,6 +15,13 @@ export function codeOf(error: unknown): unknown {
   return typeof error === 'object' && error !== null && 'code' in error ? error.code : undefined;
 }
 
+const NEVER_CONNECTED = /^(ECONNREFUSED|ENOTFOUND|EAI_AGAIN|E(HOST|NET)UNREACH|UND_ERR_CONNECT_TIMEOUT)$/;
+
+/** Whether the failure came before any byte of the request was sent. */
+export function neverConnected(error: unknown): boolean {
+  return NEVER_CONNECTED.test(String(codeOf(error)));
+}
+
 const SHOWN_LENGTH = 80;
 
 /** A user's value as it should appear in a message: quoted, on one line and short. */

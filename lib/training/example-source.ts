@@ -1,13 +1,13 @@
 import { EVERYTHING, homeOf, tableJob, tableName } from '../batch/stage-sources.js';
 import type { BatchSource, Files, Source, StreamSource } from '../definitions/sources.js';
 import type { WarehouseTable } from '../definitions/warehouses.js';
-import { ORIGIN_COLUMNS } from '../features/log/live-log.js';
+import { loggedSchema } from '../features/log/positions.js';
 import { takeSnapshot } from '../features/log/snapshot.js';
 import { readSourceState } from '../features/log/source-state.js';
 import { eventsSql } from '../features/sql/events-sql.js';
-import { readTables } from '../features/sql/results.js';
 import { identifier, integer, list, withQueries } from '../features/sql/text.js';
 import { type FilePiece, readRows, type RowBatch } from '../formats/read-rows.js';
+import { readTables } from '../formats/read-tables.js';
 import type { WorkflowPorts } from '../ports/index.js';
 import { MAX_PARTS, type SqlJob } from '../ports/sql-engine.js';
 import { shortHash } from '../support/hash.js';
@@ -92,7 +92,7 @@ export async function eventsJob(ports: WorkflowPorts, source: StreamSource): Pro
   const names = Object.keys(source.schema);
   const { queries, tables } = eventsSql(
     {
-      schema: { ...source.schema, ...ORIGIN_COLUMNS },
+      schema: loggedSchema(source),
       keys: [],
       time: identifier(source.timestamp),
       id: source.id && identifier(source.id),

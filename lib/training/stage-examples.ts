@@ -10,7 +10,7 @@ import type { WorkflowPorts } from '../ports/index.js';
 import { messageOf } from '../support/errors.js';
 import { userValue } from '../values/convert-cell.js';
 import { cellParser } from '../values/parse-cell.js';
-import { columnOf, rowAt, takeRows } from '../values/table.js';
+import { columnOf, rowPicker, takeRows } from '../values/table.js';
 import {
   type Cell,
   type CellRow,
@@ -113,11 +113,12 @@ function exampleMaker(
     const labels = typeof label === 'string' ? (cellsOf(label) as Cell[]) : blank();
     const conversions = retyped.map((one) => ({ ...one, from: cellsOf(one.column), to: blank() }));
     const kept: number[] = [];
+    const rowAt = rowPicker(table);
     let unlabelled = 0;
 
     for (let at = 0; at < length; at++) {
       try {
-        const row = needsRow ? rowAt(table, at) : UNREAD_ROW;
+        const row = needsRow ? rowAt(at) : UNREAD_ROW;
         const time = times[at] as number | null;
         if (where && !callUserCode(whereName, where, toUserRow(row), time ?? NaN)) continue;
         if (time === null)

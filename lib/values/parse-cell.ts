@@ -13,8 +13,6 @@ import { parseDate, parseTimestamp } from './parse-time.js';
 import { decimalShape, elementType, type Cell, type ColumnType, type ScalarType } from './types.js';
 import { refuse, ValueError } from './value-error.js';
 
-export { ValueError };
-
 type Parser = (raw: unknown) => Cell;
 
 const BOOLEANS = new Map([

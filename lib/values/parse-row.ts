@@ -1,8 +1,9 @@
 import { isRecord } from '../support/collections.js';
 import { show } from '../support/errors.js';
 import { rowMapper } from './compiled-rows.js';
-import { cellParser, ValueError } from './parse-cell.js';
+import { cellParser } from './parse-cell.js';
 import type { Cell, CellRow, ColumnType, Schema } from './types.js';
+import { ValueError } from './value-error.js';
 
 export interface RowProblem {
   column?: string;

@@ -77,17 +77,16 @@ export function rowReader<Value>(
   );
 }
 
-/** For many rows, what `rowAt` is for a few. */
-export function cellRowReader(table: Table): (index: number) => CellRow {
+/** Gives a table's rows, as cells, by their index. */
+export function rowPicker(table: Table): (index: number) => CellRow {
   return rowBuilder(
     [...table.columns].map(([name, cells]) => [name, (index: number) => cellAt(cells, index)]),
   );
 }
 
-export function rowAt(table: Table, index: number): CellRow {
-  const row: CellRow = {};
-  for (const [name, cells] of table.columns) row[name] = cellAt(cells, index);
-  return row;
+export function rowsOf(table: Table): CellRow[] {
+  const rowAt = rowPicker(table);
+  return Array.from({ length: table.length }, (_row, index) => rowAt(index));
 }
 
 function cellAt(cells: readonly Cell[], index: number): Cell {

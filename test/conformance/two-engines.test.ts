@@ -7,7 +7,7 @@ import { decodeTable, encodeTable } from '../../lib/formats/stored-table.js';
 import { duckdbSql } from '../../lib/local/duckdb-sql.js';
 import { fileObjects } from '../../lib/local/file-objects.js';
 import type { SqlDialect } from '../../lib/ports/sql-engine.js';
-import { rowAt, tableOf } from '../../lib/values/table.js';
+import { rowsOf, tableOf } from '../../lib/values/table.js';
 import { athena, createAccount, glue, s3 } from './athena-stand-in/test-account.js';
 import { engines } from './engines/index.js';
 
@@ -47,11 +47,9 @@ async function select({ objects, sql }: typeof trino, list: string, files: Uint8
   return Promise.all(status.files.map(async ({ key }) => (await objects.get(key))!));
 }
 
-async function rowsOf(files: Uint8Array[]) {
+async function rowsIn(files: Uint8Array[]) {
   const tables = await Promise.all(files.map((bytes) => decodeTable(bytes, SCHEMA)));
-  const rows = tables.flatMap((table) =>
-    Array.from({ length: table.length }, (_row, index) => rowAt(table, index)),
-  );
+  const rows = tables.flatMap(rowsOf);
   return rows.sort((a, b) => Number(a.n) - Number(b.n));
 }
 
@@ -62,7 +60,7 @@ it.each([
   let files = ours;
   for (const side of sides) {
     files = await select(side, 'n, x, word, flag', files);
-    expect(await rowsOf(files)).toEqual(ROWS);
+    expect(await rowsIn(files)).toEqual(ROWS);
   }
 });
 
@@ -71,7 +69,7 @@ const spelledBy = (dialect: SqlDialect) =>
 
 it("gives one answer in each engine's own dialect", async () => {
   const [onTrino, onDuckDb] = await Promise.all(
-    [trino, duckdb].map(async (side) => rowsOf(await select(side, spelledBy(side.sql.dialect), ours))),
+    [trino, duckdb].map(async (side) => rowsIn(await select(side, spelledBy(side.sql.dialect), ours))),
   );
   expect(onTrino).toHaveLength(ROWS.length);
   expect(onTrino).toEqual(onDuckDb);

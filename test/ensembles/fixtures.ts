@@ -11,7 +11,7 @@ import { diskModelFiles } from '../../lib/local/disk-model-files.js';
 import { fileObjects } from '../../lib/local/file-objects.js';
 import { systemClock } from '../../lib/ports/clock.js';
 import type { ModelEndpoint, ModelPorts } from '../../lib/ports/models.js';
-import { rowAt } from '../../lib/values/table.js';
+import { rowsOf } from '../../lib/values/table.js';
 import { memoryItems } from '../helpers/memory-stores.js';
 import { scratchFolder } from '../helpers/scratch-folder.js';
 
@@ -69,7 +69,7 @@ export function ensembles(endpoint?: ModelEndpoint, others: Partial<ModelPorts> 
       const tables = await Promise.all(
         files.map(async ({ key }) => decodeTable((await ports.objects.get(key))!, LOG_COLUMNS)),
       );
-      return tables.flatMap((table) => Array.from({ length: table.length }, (_row, at) => rowAt(table, at)));
+      return tables.flatMap((table) => rowsOf(table));
     },
   };
 }

@@ -5,8 +5,8 @@ import { DuckDBInstance } from '@duckdb/node-api';
 import { afterAll } from 'vitest';
 import { readRows } from '../../lib/formats/read-rows.js';
 import type { SourceFiles } from '../../lib/ports/source-files.js';
-import { rowAt } from '../../lib/values/table.js';
-import type { Schema, Table } from '../../lib/values/types.js';
+import { rowsOf } from '../../lib/values/table.js';
+import type { Schema } from '../../lib/values/types.js';
 
 export const folder = mkdtempSync(join(tmpdir(), 'millrace-formats-'));
 afterAll(() => rmSync(folder, { recursive: true }));
@@ -41,10 +41,6 @@ export function source(name: string, content: string | Uint8Array) {
     },
   };
   return { files, file, reads };
-}
-
-export function rowsOf(table: Table) {
-  return Array.from({ length: table.length }, (_none, at) => rowAt(table, at));
 }
 
 export async function collect<T>(items: AsyncIterable<T>) {

@@ -1,13 +1,14 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { readRows, splitFile, type ReadOptions } from '../../lib/formats/read-rows.js';
+import { readRows, splitFile } from '../../lib/formats/read-rows.js';
 import { MillraceError } from '../../lib/support/errors.js';
-import { fileOptionProblems } from '../../lib/values/file-options.js';
+import { fileOptionProblems, type FileOptions } from '../../lib/values/file-options.js';
+import { rowsOf } from '../../lib/values/table.js';
 import type { ColumnType } from '../../lib/values/types.js';
-import { collect, read, rowsOf, source, writtenByDuckDb } from './fixtures.js';
+import { collect, read, source, writtenByDuckDb } from './fixtures.js';
 
 /** The cells of one column, with the message in place of each bad one. */
-async function column(type: ColumnType, values: string[], options: ReadOptions = {}, separator = ',') {
+async function column(type: ColumnType, values: string[], options: FileOptions = {}, separator = ',') {
   const content = `k${separator}v\n${values.map((value) => `a${separator}"${value}"\n`).join('')}`;
   const { rows, rejected } = await read('a.csv', content, { v: type }, options);
   const cells = rows.map(({ v }) => v);
@@ -20,7 +21,7 @@ const APRIL_13 = Date.parse('2024-04-13');
 const TIME = Date.parse('2024-04-13T14:05Z');
 
 describe('numbers', () => {
-  it.each<[string[], unknown[], ReadOptions?, string?]>([
+  it.each<[string[], unknown[], FileOptions?, string?]>([
     [
       ['1.234', '2.500'],
       [1.234, 2.5],
@@ -97,7 +98,7 @@ describe('times', () => {
     '1713017100000999999',
   ])('reads %s', async (text) => expect(await column('timestamp', [text])).toEqual([TIME]));
 
-  it.each<[string[], unknown[], ReadOptions?]>([
+  it.each<[string[], unknown[], FileOptions?]>([
     [
       ['03/04/2024', '13/04/2024'],
       [APRIL_3, APRIL_13],
@@ -158,7 +159,7 @@ describe('times', () => {
 
 describe('tables', () => {
   const schema = { id: 'string', n: 'double' } as const;
-  it.each<[string, string | Buffer, ReadOptions?]>([
+  it.each<[string, string | Buffer, FileOptions?]>([
     ['a title', 'Sales, by shop\n\nid,n,x\né,1.5,\nb,2,'],
     ['a padded title and empty rows', 'Sales;;\n;;\nid;n;x\né;1,5;\n;;\nb;2;\n"";"";""'],
     ['notes', 'Report\nBy hand\nIn euros\nDraft\nid,n\né,1.5\nb,2'],
@@ -184,7 +185,7 @@ describe('tables', () => {
     ]);
   });
 
-  it.each<[string, number[], ReadOptions?]>([
+  it.each<[string, number[], FileOptions?]>([
     ['a,1\nTotal,1\n,\n', [0]],
     ['a,1\nSubtotal,1\nb,1', [0, 2]],
     ['Total,1\na,1\nTotal,2', [0, 1, 2]],

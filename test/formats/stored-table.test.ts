@@ -2,10 +2,10 @@ import fc from 'fast-check';
 import { parquetMetadata } from 'hyparquet';
 import { describe, expect, it } from 'vitest';
 import { decodeTable, encodeTable } from '../../lib/formats/stored-table.js';
-import { columnOf, tableOf } from '../../lib/values/table.js';
+import { columnOf, rowsOf, tableOf } from '../../lib/values/table.js';
 import { storageType } from '../../lib/values/types.js';
 import { EVERY_TYPE, rowOfEveryType } from '../values/arbitraries.js';
-import { query, rowsOf, writtenByDuckDb } from './fixtures.js';
+import { query, writtenByDuckDb } from './fixtures.js';
 
 const sample = tableOf(EVERY_TYPE, fc.sample(rowOfEveryType, { seed: 1, numRuns: 300 }));
 

@@ -3,8 +3,9 @@ import { afterEach, describe, expect, it, vi } from 'vitest';
 import { MillraceError } from '../../lib/support/errors.js';
 import { jsonValue, userValue } from '../../lib/values/convert-cell.js';
 import { parseJson } from '../../lib/values/json.js';
-import { cellParser, ValueError } from '../../lib/values/parse-cell.js';
+import { cellParser } from '../../lib/values/parse-cell.js';
 import type { Cell, ColumnType } from '../../lib/values/types.js';
+import { ValueError } from '../../lib/values/value-error.js';
 import { ALL_TYPES, cellOf } from './arbitraries.js';
 
 const NOON = Date.UTC(2001, 5, 30, 12);

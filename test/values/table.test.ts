@@ -1,10 +1,10 @@
 import { expect, it } from 'vitest';
-import { columnOf, concatTables, rowAt, tableOf, takeRows } from '../../lib/values/table.js';
+import { columnOf, concatTables, rowsOf, tableOf, takeRows } from '../../lib/values/table.js';
 
 const table = tableOf({ a: 'int', b: 'string' }, [{ a: 1, b: 'x', c: 0 }, { a: 2 }]);
 
 it("holds the schema's columns, with nulls where a row lacks one", () => {
-  expect([rowAt(table, 0), rowAt(table, 1)]).toEqual([
+  expect(rowsOf(table)).toEqual([
     { a: 1, b: 'x' },
     { a: 2, b: null },
   ]);

@@ -1,5 +1,5 @@
 import type { Scoring } from '../../definitions/ensembles.js';
-import { positionOf } from '../../features/log/live-log.js';
+import { positionOf } from '../../features/log/positions.js';
 import { chunk } from '../../support/collections.js';
 import { counted } from '../../support/wording.js';
 import type { CellRow } from '../../values/types.js';

@@ -1,8 +1,9 @@
-import { Decoder, Encoder } from '@msgpack/msgpack';
+import { unpack } from '../../formats/message-pack/reader.js';
+import { pack } from '../../formats/message-pack/writer.js';
 import type { Item } from '../../ports/item-store.js';
 import { checkFormat } from '../../support/stored-format.js';
 import type { Cell } from '../../values/types.js';
-import { itemKey } from '../online/state-codec.js';
+import { itemKey } from '../online/item-key.js';
 import type { Contents } from './set-state.js';
 
 const FORMAT = 1;
@@ -16,22 +17,18 @@ export interface OnlineItem {
   readonly versions: readonly OnlineVersion[];
 }
 
-const encoder = new Encoder({ useBigInt64: true });
-const decoder = new Decoder({ useBigInt64: true });
-
 /** Apart from the items of a stream set that once had the name. */
 export function batchItemKey(set: string, keys: readonly Cell[]): string {
   return itemKey(`${set}#batch`, keys);
 }
 
 export function encodeItem({ serial, versions }: OnlineItem): Uint8Array {
-  // A copy in Node's pool costs a fraction of the ArrayBuffer that `encode` would make.
-  return Buffer.from(encoder.encodeSharedRef([FORMAT, serial, versions]));
+  return pack([FORMAT, serial, versions]);
 }
 
 export function decodeItem(item: Item | undefined): OnlineItem {
   if (!item) return { serial: 0, versions: [] };
-  const [format, serial, versions] = decoder.decode(item.body) as [number, number, OnlineVersion[]];
+  const [format, serial, versions] = unpack<[number, number, OnlineVersion[]]>(item.body);
   checkFormat('An online row', format, FORMAT);
   return { serial, versions };
 }

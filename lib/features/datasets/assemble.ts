@@ -1,11 +1,11 @@
 import type { Lookup, View } from '../../definitions/views.js';
+import { readTables } from '../../formats/read-tables.js';
 import type { ObjectStore } from '../../ports/object-store.js';
 import type { ResultFile } from '../../ports/sql-engine.js';
 import { groupBy } from '../../support/collections.js';
 import { columnOf, concatTables } from '../../values/table.js';
 import type { Cell, CellRow, Schema, Table } from '../../values/types.js';
 import { fieldDeriver } from '../derive-fields.js';
-import { readTables } from '../sql/results.js';
 import { rowMessage } from '../user-code.js';
 import { ROW_COLUMNS, type StagedChunk } from './staged-rows.js';
 

@@ -1,14 +1,14 @@
 import { floorTo, windowRange } from '../../definitions/windows.js';
+import { readTables } from '../../formats/read-tables.js';
 import { encodeTable } from '../../formats/stored-table.js';
 import type { ObjectStore } from '../../ports/object-store.js';
 import { getOrAdd } from '../../support/collections.js';
 import { columnOf, concatTables } from '../../values/table.js';
 import type { Cell } from '../../values/types.js';
 import type { Fold, Partial } from '../aggregators/aggregator.js';
-import { itemKey } from '../online/state-codec.js';
+import { itemKey } from '../online/item-key.js';
 import { featureNamed, type FeaturePlan, type SetPlan } from '../set-plan.js';
 import { gatheredSchema, sweptSchema } from '../sql/gather-sql.js';
-import { readTables } from '../sql/results.js';
 import { rowMessage } from '../user-code.js';
 
 /** One part of a gathering query's result, and the file that gets its rows' values. */
@@ -31,7 +31,7 @@ export async function sweep(
   const features = names.map((name) => featureNamed(plan, name));
   const table = concatTables(await readTables(objects, inputs, gatheredSchema(plan, features)));
   const [times, numbers] = [columnOf(table, 't') as number[], columnOf(table, 'r')];
-  const keys = plan.keyColumns.map((_column, index) => columnOf(table, `k${index}`));
+  const keys = Object.keys(plan.keySchema).map((name) => columnOf(table, name));
 
   const timelines = new Map<string, { events: number[]; points: number[] }>();
   for (let row = 0; row < table.length; row++) {

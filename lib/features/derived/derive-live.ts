@@ -2,8 +2,8 @@ import { type Join, type Side, SIDES, type Transformation } from '../../definiti
 import type { StreamSource } from '../../definitions/sources.js';
 import type { StorePorts } from '../../ports/index.js';
 import type { CellRow } from '../../values/types.js';
-import { placeAt, positionOf, subsequence } from '../log/live-log.js';
 import type { Verdict } from '../log/log-once.js';
+import { placeAt, positionOf, subsequence } from '../log/positions.js';
 import { loggedFailure } from '../quarantine.js';
 import { rowMessage } from '../user-code.js';
 import { addToJoin } from './join-items.js';

@@ -1,125 +1,25 @@
-import { listOf } from '../../definitions/definition.js';
-import { type Derivation, type Join, parentsOf, SIDES } from '../../definitions/derived-sources.js';
+import { type Derivation, type Join, SIDES } from '../../definitions/derived-sources.js';
 import type { StreamSource } from '../../definitions/sources.js';
 import { encodeTable } from '../../formats/stored-table.js';
 import type { StorePorts } from '../../ports/index.js';
 import type { ObjectStore } from '../../ports/object-store.js';
-import { MAX_PARTS, type SqlDialect, type SqlJob } from '../../ports/sql-engine.js';
-import { chunk, groupBy, total } from '../../support/collections.js';
-import { rowAt, tableOf } from '../../values/table.js';
-import type { CellRow, Schema } from '../../values/types.js';
-import { logFileKey, ORIGIN_COLUMNS } from '../log/live-log.js';
+import { chunk } from '../../support/collections.js';
+import { tableOf } from '../../values/table.js';
+import type { CellRow } from '../../values/types.js';
+import { logFileKey } from '../log/log-files.js';
 import { derivedSegment, type Segment } from '../log/segments.js';
 import type { LogSnapshot } from '../log/snapshot.js';
 import { type Problems, problemTally, type ProblemTally } from '../problems.js';
 import { rowNumber } from '../row-number.js';
-import { ARRIVAL_ORDER, eventsSql } from '../sql/events-sql.js';
-import { readTables } from '../sql/results.js';
-import { identifier, integer, keyText, list, withQueries } from '../sql/text.js';
-import { rowMessage } from '../user-code.js';
+import { eventFailure } from '../user-code.js';
 import { sideShard } from './derive-live.js';
-import { addToJoin, waitingTime } from './join-items.js';
-import { pairingOf, pairsAmong, type ParentEvent, type SideEvent } from './pairs.js';
+import { addToJoin } from './join-items.js';
+import { pairingOf, pairsAmong } from './pairs.js';
+import { type ParentFiles, readByKey, readParent } from './parent-events.js';
 import { eventTransformer } from './transform-event.js';
 
-const EVENTS_PER_PART = 100_000;
 const EVENTS_PER_FILE = 100_000;
 const SEEDS_PER_WRITE = 1000;
-
-/** One part of each parent's events, and the prefixes of that parent's segments. */
-export type ParentFiles = readonly {
-  readonly files: readonly string[];
-  readonly segments: readonly string[];
-}[];
-
-function loggedSchema(parent: StreamSource): Schema {
-  return { ...parent.schema, ...ORIGIN_COLUMNS };
-}
-
-/**
- * A query for each parent, which lists the events that count. Those that must meet share a part. With
- * `waitingAt`, only those that a join would still hold at that time.
- */
-export function parentJobs(
-  derived: StreamSource,
-  snapshots: readonly LogSnapshot[],
-  dialect: SqlDialect,
-  waitingAt?: number,
-): SqlJob[] {
-  const join = derived.derivation?.kind === 'join' ? derived.derivation : undefined;
-  const parts = Math.min(
-    MAX_PARTS,
-    Math.max(1, Math.ceil(total(snapshots.map(({ rows }) => rows)) / EVENTS_PER_PART)),
-  );
-  return parentsOf(derived).map((parent, index) => {
-    const schema = loggedSchema(parent);
-    const inputs = Object.keys(schema);
-    // A transformed event keeps its id, so repeats are left for the sets to drop, as they are live.
-    const id = join && parent.id && identifier(parent.id);
-    const columns = {
-      schema,
-      keys: listOf(join?.on).map(identifier),
-      time: identifier(parent.timestamp),
-      id,
-      inputs: inputs.map(identifier),
-    };
-    const { queries, tables, keys } = eventsSql(columns, snapshots[index] as LogSnapshot);
-    const together = join ? keys : [`v${inputs.indexOf(parent.id ?? parent.timestamp)}`];
-    const part = dialect.hashBucket(`coalesce(${keyText(together)}, '')`, parts);
-    const recent =
-      join && waitingAt !== undefined
-        ? ` WHERE t + ${integer(waitingTime(pairingOf(derived, join)))} > (SELECT least(max(t), ${integer(waitingAt)}) FROM events)`
-        : '';
-    const turn = `row_number() OVER (PARTITION BY ${part} ORDER BY ${list(ARRIVAL_ORDER)})`;
-    const values = inputs.map((_input, place) => `v${place}`);
-    return {
-      select: withQueries(
-        queries,
-        `SELECT ${list(values)}, segment, ${turn} AS turn, ${part} AS part FROM events${recent}`,
-      ),
-      tables,
-    };
-  });
-}
-
-/** In order of arrival. */
-async function readParent(
-  objects: ObjectStore,
-  parent: StreamSource,
-  { files, segments }: ParentFiles[number],
-): Promise<ParentEvent[]> {
-  const columns = Object.entries(loggedSchema(parent)).map(([name, type], index) => ({
-    name,
-    type,
-    stored: `v${index}`,
-  }));
-  const schema: Schema = {
-    ...Object.fromEntries(columns.map(({ stored, type }) => [stored, type])),
-    segment: 'int',
-    turn: 'int',
-  };
-  const tables = await readTables(objects, files, schema);
-  const events = new Array<ParentEvent>(total(tables.map(({ length }) => length)));
-  for (const table of tables) {
-    for (let index = 0; index < table.length; index++) {
-      const found = rowAt(table, index);
-      const row: CellRow = {};
-      for (const { name, stored } of columns) row[name] = found[stored] ?? null;
-      events[(found.turn as number) - 1] = { row, segment: segments[found.segment as number] ?? null };
-    }
-  }
-  return events;
-}
-
-async function readSides(objects: ObjectStore, join: Join, parents: ParentFiles): Promise<SideEvent[][]> {
-  const read = SIDES.map(async (side, index) =>
-    (await readParent(objects, join[side], parents[index] as ParentFiles[number])).map((event) => ({
-      ...event,
-      side,
-    })),
-  );
-  return Promise.all(read);
-}
 
 /** Puts logged events in a join's items, where live events to come will find them. It makes no pairs. */
 export async function seedJoin(
@@ -129,10 +29,8 @@ export async function seedJoin(
   parents: ParentFiles,
 ): Promise<void> {
   const pairing = pairingOf(joined, join);
-  const byKey = groupBy((await readSides(ports.objects, join, parents)).flat(), ({ row }) =>
-    pairing.keyOf(row),
-  );
-  for (const group of chunk([...byKey.values()], SEEDS_PER_WRITE))
+  const byKey = await readByKey(ports.objects, pairing, parents);
+  for (const group of chunk(byKey, SEEDS_PER_WRITE))
     await addToJoin(ports, pairing, group.flat(), ports.clock.now(), false);
 }
 
@@ -171,11 +69,9 @@ async function derivedEvents(
 ): Promise<Iterable<CellRow>> {
   if (derivation.kind === 'join') {
     const pairing = pairingOf(derived, derivation);
-    const byKey = groupBy((await readSides(objects, derivation, parents)).flat(), ({ row }) =>
-      pairing.keyOf(row),
-    );
+    const byKey = await readByKey(objects, pairing, parents);
     return (function* () {
-      for (const events of byKey.values()) yield* pairsAmong(pairing, events);
+      for (const events of byKey) yield* pairsAmong(pairing, events);
     })();
   }
   const { source } = derivation;
@@ -185,9 +81,7 @@ async function derivedEvents(
       const event = transform(row);
       return event ? [event] : [];
     } catch (error) {
-      tally.add(
-        `The "${source.name}" event at ${new Date(row[source.timestamp] as number).toISOString()}: ${rowMessage(error)}`,
-      );
+      tally.add(eventFailure(source, row, error));
       return [];
     }
   });

@@ -7,7 +7,7 @@ import { type Item, MAX_ITEM_BYTES } from '../../ports/item-store.js';
 import { groupBy } from '../../support/collections.js';
 import { checkFormat } from '../../support/stored-format.js';
 import type { Cell } from '../../values/types.js';
-import { ORIGIN_COLUMNS } from '../log/live-log.js';
+import { loggedSchema } from '../log/positions.js';
 import { isReplaced, isSuperseded, type Segment } from '../log/segments.js';
 import { decodeSourceState, sourceKey } from '../log/source-state.js';
 import { changeItems } from '../online/change-items.js';
@@ -105,7 +105,7 @@ export async function addToJoin(
 }
 
 function columnsOf({ join }: Pairing): Record<Side, string[]> {
-  const of = (side: Side): string[] => Object.keys({ ...join[side].schema, ...ORIGIN_COLUMNS });
+  const of = (side: Side): string[] => Object.keys(loggedSchema(join[side]));
   return { left: of('left'), right: of('right') };
 }
 

@@ -10,7 +10,7 @@ import type { StreamSource } from '../../definitions/sources.js';
 import { durationMs } from '../../definitions/windows.js';
 import { shortHash } from '../../support/hash.js';
 import type { CellRow } from '../../values/types.js';
-import { itemKey } from '../online/state-codec.js';
+import { itemKey } from '../online/item-key.js';
 import { lineageOf } from './lineage.js';
 
 /** An event of a parent source, with its origin columns. */

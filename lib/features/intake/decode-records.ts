@@ -3,8 +3,8 @@ import type { StreamSource } from '../../definitions/sources.js';
 import type { Clock } from '../../ports/clock.js';
 import type { KinesisRecord } from '../../ports/event-stream.js';
 import { shortHash } from '../../support/hash.js';
-import { placeAt, type Position, sortable, subsequence } from '../log/live-log.js';
 import type { Verdict } from '../log/log-once.js';
+import { placeAt, type Position, sortable, subsequence } from '../log/positions.js';
 import { failureId, type StreamFailure } from '../quarantine.js';
 import { type Outcome, recordDecoder, type Refusal } from './record-decoder.js';
 

@@ -12,7 +12,7 @@ import { rowParser } from '../../values/parse-row.js';
 import type { CellRow } from '../../values/types.js';
 import { eventTransformer } from '../derived/transform-event.js';
 import { ingestShard } from '../ingest.js';
-import { sortable } from '../log/live-log.js';
+import { sortable } from '../log/positions.js';
 import { sourceKey } from '../log/source-state.js';
 import { eventPreparer } from '../prepare-event.js';
 import { listQuarantined, type Quarantined, quarantinePrefix, settle } from '../quarantine.js';

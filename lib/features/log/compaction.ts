@@ -1,25 +1,16 @@
-import pMap from 'p-map';
 import type { StreamSource } from '../../definitions/sources.js';
-import { decodeTable, encodeTable } from '../../formats/stored-table.js';
-import { getObject } from '../../ports/documents.js';
+import { readTables } from '../../formats/read-tables.js';
+import { encodeTable } from '../../formats/stored-table.js';
 import type { StorePorts } from '../../ports/index.js';
 import { total } from '../../support/collections.js';
 import { concatTables } from '../../values/table.js';
 import type { Schema } from '../../values/types.js';
-import {
-  groupFiles,
-  lastSequences,
-  listLive,
-  listLogFiles,
-  logFileKey,
-  ORIGIN_COLUMNS,
-  tailPrefix,
-} from './live-log.js';
-import { generationPrefix, generationsOf, packedPrefix } from './prefixes.js';
+import { groupFiles, lastSequences, listLive, listLogFiles, logFileKey } from './log-files.js';
+import { ORIGIN_COLUMNS } from './positions.js';
+import { generationPrefix, generationsOf, packedPrefix, tailPrefix } from './prefixes.js';
 import { readTailEnds, writeTailEnds } from './snapshot.js';
 import { changeSourceState, readSourceState } from './source-state.js';
 
-const CONCURRENT_READS = 32;
 /** A file with fewer rows and bytes than these is packed again next time. */
 const FULL = { rows: 50_000, size: 16 * 2 ** 20 };
 
@@ -76,9 +67,7 @@ export async function beginCompaction(
 }
 
 export async function pack({ objects }: StorePorts, { inputs, output, schema }: Packing): Promise<void> {
-  const tables = await pMap(inputs, async (key) => decodeTable(await getObject(objects, key), schema), {
-    concurrency: CONCURRENT_READS,
-  });
+  const tables = await readTables(objects, inputs, schema);
   await objects.put(output, encodeTable(schema, concatTables(tables)));
 }
 

@@ -10,7 +10,7 @@ import { eventProblem } from '../check-event.js';
 import { type BadEvent, failureId, quarantine } from '../quarantine.js';
 import { type Problems, problemTally } from '../problems.js';
 import { rowNumber } from '../row-number.js';
-import { logFileKey } from './live-log.js';
+import { logFileKey } from './log-files.js';
 
 export interface HistoryLoad {
   readonly piece: FilePiece;

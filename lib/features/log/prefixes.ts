@@ -1,4 +1,3 @@
-// Apart from live-log.ts, so that a feature read, which needs the source's state, loads no Parquet code.
 import type { StreamSource } from '../../definitions/sources.js';
 
 export function livePrefix(source: StreamSource): string {
@@ -21,4 +20,12 @@ export function generationsOf({
 
 export function packedPrefix(source: StreamSource, packed: number): string {
   return `log/v1/${source.name}/packed/${packed}/`;
+}
+
+export function tailPrefix(source: StreamSource, compaction: string): string {
+  return `log/v1/${source.name}/tail/${compaction}/`;
+}
+
+export function historyPrefix(source: StreamSource, backfill?: string): string {
+  return `log/v1/${source.name}/history/${backfill === undefined ? '' : `${backfill}/`}`;
 }

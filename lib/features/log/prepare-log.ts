@@ -1,16 +1,15 @@
-import pMap from 'p-map';
+import { readTables } from '../../formats/read-tables.js';
 import { encodeTable } from '../../formats/stored-table.js';
 import type { ObjectStore } from '../../ports/object-store.js';
-import { cellRowReader, columnOf, concatTables, nullCells, takeRows } from '../../values/table.js';
+import { columnOf, concatTables, nullCells, rowPicker, takeRows } from '../../values/table.js';
 import type { Cell, ColumnType, Schema } from '../../values/types.js';
 import { eventPreparer } from '../prepare-event.js';
 import { type Problems, problemTally } from '../problems.js';
 import type { SetPlan } from '../set-plan.js';
-import { rowMessage } from '../user-code.js';
-import { groupFiles, ORIGIN_COLUMNS, readLogFile } from './live-log.js';
+import { eventFailure } from '../user-code.js';
+import { groupFiles } from './log-files.js';
+import { loggedSchema, ORIGIN_COLUMNS } from './positions.js';
 import type { LogPart, LogSnapshot } from './snapshot.js';
-
-const CONCURRENT_READS = 16;
 
 /** Log files to pass through a set's functions, and the file that gets the result. */
 export interface Preparation {
@@ -26,10 +25,10 @@ export interface SetLog {
 }
 
 /** A prepared event in SQL: keys k0…, time t, id, and inputs v0…, beside where it came from. */
-export function preparedSchema({ set, keyTypes, features }: SetPlan): Schema {
+export function preparedSchema({ set, keySchema, features }: SetPlan): Schema {
   const { id, schema } = set.source;
   return {
-    ...Object.fromEntries(keyTypes.map((type, index) => [`k${index}`, type])),
+    ...keySchema,
     t: 'timestamp',
     id: id === undefined ? 'string' : (schema[id] as ColumnType),
     ...Object.fromEntries(features.map(({ index, inputType }) => [`v${index}`, inputType])),
@@ -73,15 +72,13 @@ export async function prepareLog(
   const { source } = plan.set;
   const prepare = eventPreparer(plan);
   const tally = problemTally();
-  const log = concatTables(
-    await pMap(inputs, (key) => readLogFile(objects, source, key), { concurrency: CONCURRENT_READS }),
-  );
-  const eventAt = cellRowReader({
+  const log = concatTables(await readTables(objects, inputs, loggedSchema(source)));
+  const eventAt = rowPicker({
     length: log.length,
     columns: new Map(Object.keys(source.schema).map((name) => [name, columnOf(log, name)])),
   });
   const column = (): Cell[] => new Array<Cell>(log.length);
-  const [keys, values] = [plan.keyTypes.map(column), plan.features.map(column)];
+  const [keys, values] = [plan.keyColumns.map(column), plan.features.map(column)];
   const kept = new Int32Array(log.length);
   let length = 0;
   for (let row = 0; row < log.length; row++) {
@@ -93,8 +90,7 @@ export async function prepareLog(
       for (let place = 0; place < values.length; place++) values[place]![length] = prepared.inputs[place]!;
       kept[length++] = row;
     } catch (error) {
-      const time = new Date(event[source.timestamp] as number).toISOString();
-      tally.add(`The "${source.name}" event at ${time}: ${rowMessage(error)}`);
+      tally.add(eventFailure(source, event, error));
     }
   }
   if (length === 0) return { problems: tally.problems() };

@@ -1,5 +1,5 @@
-import { DAY, type Window } from '../../definitions/windows.js';
-import type { SetPlan } from '../set-plan.js';
+import { DAY } from '../../definitions/windows.js';
+import { reachOf, type SetPlan } from '../set-plan.js';
 import type { KeyState } from './key-state.js';
 
 /** Longer than any workflow, so that no rebuild finds an item gone which a later one wrote. */
@@ -11,12 +11,5 @@ export const KEPT_WHEN_DEAD = 7 * DAY;
  */
 export function deadFrom({ newest, ids }: KeyState, { features }: SetPlan): number {
   if (ids.size > 0) return Infinity;
-  let reach = -Infinity;
-  for (const { window } of features) reach = Math.max(reach, reachOf(window));
-  return newest === -Infinity ? newest : newest + reach;
-}
-
-function reachOf(window: Window): number {
-  if (window.kind === 'unbounded') return Infinity;
-  return window.length + (window.kind === 'sliding' ? window.step : window.bucket);
+  return newest === -Infinity ? newest : newest + reachOf(features);
 }

@@ -3,7 +3,7 @@ import { hash52 } from '../../support/hash.js';
 import { memoised } from '../../support/lazy.js';
 import type { Cell } from '../../values/types.js';
 import type { Partial } from '../aggregators/aggregator.js';
-import type { Position } from '../log/live-log.js';
+import type { Position } from '../log/positions.js';
 import type { PreparedEvent } from '../prepare-event.js';
 import type { FeaturePlan, SetPlan } from '../set-plan.js';
 import { type Buckets, compact, horizonOf } from './buckets.js';

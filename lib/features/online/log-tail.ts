@@ -1,7 +1,8 @@
 import { getObject } from '../../ports/documents.js';
 import type { StorePorts } from '../../ports/index.js';
 import { getOrAdd } from '../../support/collections.js';
-import { decodeLogRows, lastSequences, listLive } from '../log/live-log.js';
+import { lastSequences, listLive } from '../log/log-files.js';
+import { decodeLogRows } from '../log/log-rows.js';
 import { generationsOf } from '../log/prefixes.js';
 import { isReplaced, type Segment } from '../log/segments.js';
 import type { Cut } from '../log/snapshot.js';

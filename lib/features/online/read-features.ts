@@ -5,6 +5,7 @@ import { CLOCK_SKEW, durationMs } from '../../definitions/windows.js';
 import type { StorePorts } from '../../ports/index.js';
 import type { Item } from '../../ports/item-store.js';
 import { getOrAdd } from '../../support/collections.js';
+import { iso } from '../../support/iso.js';
 import type { Cell, CellRow } from '../../values/types.js';
 import { setSignature } from '../batch-store/layout.js';
 import { batchItemKey, decodeItem, versionAt } from '../batch-store/online-rows.js';
@@ -14,7 +15,8 @@ import { type Standing, standingKeys, standingOf } from '../log/standing.js';
 import { featureNamed, planOf } from '../set-plan.js';
 import { rowMessage } from '../user-code.js';
 import { valueAt } from './buckets.js';
-import { decodeState, itemKey } from './state-codec.js';
+import { itemKey } from './item-key.js';
+import { decodeState } from './state-codec.js';
 
 export type SetStatus = 'present' | 'absent' | 'expired' | 'incomplete';
 
@@ -94,7 +96,7 @@ export async function readFeatures(
     if ([...readings.values()].some(({ isAhead }) => isAhead)) {
       telemetry.log(
         'warn',
-        `Set "${set.name}" has events later than ${new Date(at).toISOString()}, so its online values ` +
+        `Set "${set.name}" has events later than ${iso(at)}, so its online values ` +
           'are not those of that time. Use `dataset` to read the past.',
       );
     }

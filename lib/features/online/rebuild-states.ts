@@ -1,14 +1,15 @@
+import { readTables } from '../../formats/read-tables.js';
 import type { StorePorts } from '../../ports/index.js';
 import type { ObjectStore } from '../../ports/object-store.js';
 import { chunk, getOrAdd } from '../../support/collections.js';
-import { rowAt } from '../../values/table.js';
+import { rowsOf } from '../../values/table.js';
 import type { Cell, CellRow, Schema } from '../../values/types.js';
 import type { Cut } from '../log/snapshot.js';
 import type { Segment } from '../log/segments.js';
 import type { SetPlan } from '../set-plan.js';
-import { readTables } from '../sql/results.js';
 import { stateColumns, type StateJobs } from '../sql/state-sql.js';
 import { deadFrom, KEPT_WHEN_DEAD } from './expiry.js';
+import { itemKey } from './item-key.js';
 import {
   addToFeature,
   applyEvents,
@@ -18,7 +19,6 @@ import {
   type KeyState,
 } from './key-state.js';
 import { logTail } from './log-tail.js';
-import { itemKey } from './state-codec.js';
 import { writeStates } from './write-states.js';
 
 const KEYS_PER_WRITE = 1000;
@@ -70,7 +70,7 @@ export async function statesFromResults(
   { files, build }: Rebuild,
 ): Promise<{ states: Map<string, KeyState>; keyCells: Map<string, Cell[]> }> {
   const [states, keyCells] = [new Map<string, KeyState>(), new Map<string, Cell[]>()];
-  const keySchema = Object.fromEntries(plan.keyTypes.map((type, index) => [`k${index}`, type]));
+  const { keySchema } = plan;
   const keyNames = Object.keys(keySchema);
   const eachRow = async (
     keys: readonly string[],
@@ -78,8 +78,7 @@ export async function statesFromResults(
     visit: (state: KeyState, row: CellRow) => void,
   ): Promise<void> => {
     for (const table of await readTables(objects, keys, { ...keySchema, ...schema })) {
-      for (let index = 0; index < table.length; index++) {
-        const row = rowAt(table, index);
+      for (const row of rowsOf(table)) {
         const cells = keyNames.map((name) => row[name] ?? null);
         const key = itemKey(plan.set.name, cells);
         keyCells.set(key, cells);

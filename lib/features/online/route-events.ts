@@ -1,11 +1,11 @@
 import { getOrAdd } from '../../support/collections.js';
 import type { Cell, CellRow } from '../../values/types.js';
-import { positionOf } from '../log/live-log.js';
+import { positionOf } from '../log/positions.js';
 import { eventPreparer } from '../prepare-event.js';
 import type { SetPlan } from '../set-plan.js';
 import { rowMessage } from '../user-code.js';
+import { itemKey } from './item-key.js';
 import type { LiveEvent } from './key-state.js';
-import { itemKey } from './state-codec.js';
 
 export interface Routed {
   /** In the order given, by item key. */

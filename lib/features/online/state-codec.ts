@@ -1,23 +1,13 @@
 import { PackReader } from '../../formats/message-pack/reader.js';
 import { PackWriter } from '../../formats/message-pack/writer.js';
-import { MAX_KEY_BYTES } from '../../ports/item-store.js';
-import { shortHash } from '../../support/hash.js';
 import { checkFormat } from '../../support/stored-format.js';
-import type { Cell } from '../../values/types.js';
-import type { Position } from '../log/live-log.js';
+import type { Position } from '../log/positions.js';
 import type { Buckets } from './buckets.js';
 import type { KeyState } from './key-state.js';
 
 const FORMAT = 1;
 
 const writer = new PackWriter();
-
-/** The key's values stand in a JSON array, so no two keys run together. */
-export function itemKey(set: string, keys: readonly Cell[], kind: 'set' | 'join' = 'set'): string {
-  const values = JSON.stringify(keys.map((cell) => (typeof cell === 'bigint' ? `${cell}` : cell)));
-  const key = `${kind}#${set}#${values}`;
-  return Buffer.byteLength(key) <= MAX_KEY_BYTES ? key : `${kind}#${set}#sha256:${shortHash(values, 64)}`;
-}
 
 /**
  * [format, build, newest, horizon, overflowed,

@@ -1,6 +1,6 @@
 import type { SqlDialect, SqlTable } from '../../ports/sql-engine.js';
 import type { Schema } from '../../values/types.js';
-import { ORIGIN_COLUMNS, type Sequences } from '../log/live-log.js';
+import { loggedSchema, type Sequences } from '../log/positions.js';
 import { preparedSchema } from '../log/prepare-log.js';
 import type { LogSnapshot } from '../log/snapshot.js';
 import type { Segment } from '../log/segments.js';
@@ -36,13 +36,13 @@ export function setEventsSql(plan: SetPlan, snapshot: LogSnapshot, dialect: SqlD
   const columns: EventColumns = plan.runsCode
     ? {
         schema: preparedSchema(plan),
-        keys: plan.keyColumns.map((_column, index) => `k${index}`),
+        keys: Object.keys(plan.keySchema),
         time: 't',
         id: source.id && 'id',
         inputs: plan.features.map(({ index }) => `v${index}`),
       }
     : {
-        schema: { ...source.schema, ...ORIGIN_COLUMNS },
+        schema: loggedSchema(source),
         keys: plan.keyColumns.map(identifier),
         time: identifier(source.timestamp),
         id: source.id && identifier(source.id),

@@ -1,6 +1,6 @@
 import { MAX_PARTS, type SqlDialect, type SqlJob } from '../../ports/sql-engine.js';
 import { type Schema, storageType } from '../../values/types.js';
-import type { FeaturePlan, SetPlan } from '../set-plan.js';
+import { type FeaturePlan, reachOf, type SetPlan } from '../set-plan.js';
 import { setEventsSql } from './events-sql.js';
 import { type PointInTimeJoin, pointsSql } from './points-sql.js';
 import { integer, keyText, list, sameColumns, withQueries } from './text.js';
@@ -10,9 +10,9 @@ const ROWS_PER_PART = 250_000;
 const HASH_RANGE = 1_000_000;
 
 /** A row is a point, with its number in r, or an event, with its inputs. */
-export function gatheredSchema({ keyTypes }: SetPlan, features: readonly FeaturePlan[]): Schema {
+export function gatheredSchema({ keySchema }: SetPlan, features: readonly FeaturePlan[]): Schema {
   return {
-    ...Object.fromEntries(keyTypes.map((type, index) => [`k${index}`, type])),
+    ...keySchema,
     t: 'timestamp',
     r: 'double',
     ...Object.fromEntries(features.map(({ index, inputType }) => [`v${index}`, inputType])),
@@ -31,13 +31,7 @@ export function sweptSchema(features: readonly FeaturePlan[]): Schema {
 export function gatherJob(join: PointInTimeJoin, dialect: SqlDialect): SqlJob {
   const { features, snapshot, rows } = join;
   const { queries, tables, keys } = setEventsSql(join.plan, snapshot, dialect);
-  const reach = Math.max(
-    ...features.map(({ window }) =>
-      window.kind === 'unbounded'
-        ? Infinity
-        : window.length + (window.kind === 'sliding' ? window.step : window.bucket),
-    ),
-  );
+  const reach = reachOf(features);
   const inReach = Number.isFinite(reach) ? ` AND e.t >= s.earliest - ${integer(reach)}` : '';
   const parts = `least(${integer(MAX_PARTS)}, 1 + ${dialect.integerDivide(`(count(*) + ${integer(snapshot.rows)})`, ROWS_PER_PART)})`;
   const points = `${pointsSql(join)} AS points`;

@@ -1,18 +1,17 @@
 import { stringifyValues } from '../../values/json-row.js';
-import { cellParser, ValueError } from '../../values/parse-cell.js';
+import { cellParser } from '../../values/parse-cell.js';
 import { columnProblem, type ParserFor } from '../../values/parse-row.js';
 import { tableOf } from '../../values/table.js';
 import type { CellRow, Json, Schema } from '../../values/types.js';
-import { distinctNames, matchColumns, requireType } from '../match-columns.js';
+import { ValueError } from '../../values/value-error.js';
+import { distinctNames, matchColumns, requireType, schemaOf } from '../match-columns.js';
 import type { ByteSource } from '../byte-source.js';
-import { rawJson } from '../parquet/raw-json.js';
+import { rawJson } from '../raw-json.js';
 import { batchLimits, rowPlace, type RowBatch } from '../row-batch.js';
 import { openAvro } from './avro-file.js';
 
 export async function avroColumns(source: ByteSource): Promise<Schema> {
-  const { fields } = await openAvro(source);
-  const names = distinctNames(fields.map(({ name }) => name));
-  return Object.fromEntries(fields.map(({ type }, place) => [names[place]!, type]));
+  return schemaOf((await openAvro(source)).fields);
 }
 
 export async function* readAvroRows(

@@ -3,7 +3,14 @@ import { show } from '../../support/errors.js';
 import { decimalCell } from '../../values/decimal.js';
 import { DAY_MS } from '../../values/parse-time.js';
 import { elementType, isColumnType, type ColumnType, type ScalarType } from '../../values/types.js';
-import { signedBigEndian, textOrBytes, timeOfDay, wholeMilliseconds } from '../parquet/decode-values.js';
+import {
+  MAX_SCALE,
+  signedBigEndian,
+  textOrBytes,
+  TICKS_PER_MS,
+  timeOfDay,
+  wholeMilliseconds,
+} from '../binary-values.js';
 import type { ByteReader } from './byte-reader.js';
 
 export interface AvroType {
@@ -16,8 +23,6 @@ export interface AvroType {
 
 type Node = Record<string, unknown>;
 
-const MAX_SCALE = 1000;
-const TICKS_PER_MS: Readonly<Record<string, bigint>> = { millis: 1n, micros: 1_000n, nanos: 1_000_000n };
 const NULL: AvroType = { type: 'string', read: () => null };
 const PRIMITIVES = new Map<unknown, AvroType>([
   ['null', NULL],
@@ -113,7 +118,7 @@ function logical(schema: Node, size?: number): AvroType | undefined {
   if (name === 'date') return { type: 'date', read: (from) => new Date(from.int() * DAY_MS) };
   const [, kind, unit] = /^(?:local-)?(timestamp|time)-(millis|micros|nanos)$/.exec(name) ?? [];
   if (!unit) return undefined;
-  const ticks = TICKS_PER_MS[unit]!;
+  const ticks = TICKS_PER_MS[unit.toUpperCase() as keyof typeof TICKS_PER_MS];
   return kind === 'time'
     ? { type: 'string', read: (from) => timeOfDay(BigInt(from.long()), ticks) }
     : { type: 'timestamp', read: (from) => new Date(wholeMilliseconds(BigInt(from.long()), ticks)) };

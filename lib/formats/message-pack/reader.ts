@@ -1,20 +1,4 @@
-import {
-  BYTES_8,
-  FALSE,
-  FLOAT_64,
-  INT_8,
-  INT_64,
-  LIST_8,
-  NIL,
-  SHORT_LIST,
-  SHORT_MAP,
-  SHORT_NEGATIVE,
-  SHORT_TEXT,
-  TEXT_8,
-  TRUE,
-  UINT_8,
-  UINT_64,
-} from './tags.js';
+import * as tags from './tags.js';
 
 /** Reads values one after another. Bytes that are cut short, or are not an item's kind of MessagePack, throw. */
 export class PackReader {
@@ -28,8 +12,10 @@ export class PackReader {
   /** Enters a list, and gives the number of its values. */
   list(): number {
     const tag = this.bytes[this.take(1)]!;
-    if (tag >= SHORT_LIST && tag < SHORT_TEXT) return tag - SHORT_LIST;
-    return tag === LIST_8 + 1 || tag === LIST_8 + 2 ? this.unsigned(tag - LIST_8) : this.damaged();
+    if (tag >= tags.SHORT_LIST && tag < tags.SHORT_TEXT) return tag - tags.SHORT_LIST;
+    return tag === tags.LIST_8 + 1 || tag === tags.LIST_8 + 2
+      ? this.unsigned(tag - tags.LIST_8)
+      : this.damaged();
   }
 
   values(count: number): unknown[] {
@@ -42,18 +28,20 @@ export class PackReader {
   value(): unknown {
     const { bytes } = this;
     const tag = bytes[this.take(1)]!;
-    if (tag < SHORT_MAP) return tag;
-    if (tag === FLOAT_64) return bytes.readDoubleBE(this.take(8));
-    if (tag >= SHORT_NEGATIVE) return tag - 0x100;
-    if (tag >= SHORT_TEXT && tag < NIL) return this.text(tag - SHORT_TEXT);
-    if (isSized(tag, UINT_8)) return this.unsigned(tag - UINT_8);
-    if (isSized(tag, INT_8)) return bytes.readIntBE(this.take(1 << (tag - INT_8)), 1 << (tag - INT_8));
-    if (isSized(tag, TEXT_8)) return this.text(this.unsigned(tag - TEXT_8));
-    if (isSized(tag, BYTES_8)) return bytes.subarray(this.take(this.unsigned(tag - BYTES_8)), this.at);
-    if (tag === NIL) return null;
-    if (tag === TRUE || tag === FALSE) return tag === TRUE;
-    if (tag === INT_64) return bytes.readBigInt64BE(this.take(8));
-    if (tag === UINT_64) return bytes.readBigUInt64BE(this.take(8));
+    if (tag < tags.SHORT_MAP) return tag;
+    if (tag === tags.FLOAT_64) return bytes.readDoubleBE(this.take(8));
+    if (tag >= tags.SHORT_NEGATIVE) return tag - 0x100;
+    if (tag >= tags.SHORT_TEXT && tag < tags.NIL) return this.text(tag - tags.SHORT_TEXT);
+    if (isSized(tag, tags.UINT_8)) return this.unsigned(tag - tags.UINT_8);
+    if (isSized(tag, tags.INT_8))
+      return bytes.readIntBE(this.take(1 << (tag - tags.INT_8)), 1 << (tag - tags.INT_8));
+    if (isSized(tag, tags.TEXT_8)) return this.text(this.unsigned(tag - tags.TEXT_8));
+    if (isSized(tag, tags.BYTES_8))
+      return bytes.subarray(this.take(this.unsigned(tag - tags.BYTES_8)), this.at);
+    if (tag === tags.NIL) return null;
+    if (tag === tags.TRUE || tag === tags.FALSE) return tag === tags.TRUE;
+    if (tag === tags.INT_64) return bytes.readBigInt64BE(this.take(8));
+    if (tag === tags.UINT_64) return bytes.readBigUInt64BE(this.take(8));
     this.at--;
     return this.values(this.list());
   }

@@ -1,19 +1,4 @@
-import {
-  BYTES_8,
-  FALSE,
-  FLOAT_64,
-  INT_8,
-  INT_64,
-  LIST_8,
-  NIL,
-  SHORT_LIST,
-  SHORT_MAP,
-  SHORT_NEGATIVE,
-  SHORT_TEXT,
-  TEXT_8,
-  TRUE,
-  UINT_8,
-} from './tags.js';
+import * as tags from './tags.js';
 
 /** A tag and the longest number that follows one. */
 const HEADER_BYTES = 9;
@@ -36,21 +21,21 @@ export class PackWriter {
   /** Begins a list, whose values are to follow. */
   list(length: number): this {
     this.makeRoom(0);
-    if (length < SHORT_TEXT - SHORT_LIST) this.bytes[this.end++] = SHORT_LIST + length;
-    else this.sized(LIST_8, length, Math.max(length, 0x100));
+    if (length < tags.SHORT_TEXT - tags.SHORT_LIST) this.bytes[this.end++] = tags.SHORT_LIST + length;
+    else this.sized(tags.LIST_8, length, Math.max(length, 0x100));
     return this;
   }
 
   number(value: number): this {
     this.makeRoom(0);
     if (value >>> 0 !== value && (value | 0) !== value) {
-      this.bytes[this.end] = FLOAT_64;
+      this.bytes[this.end] = tags.FLOAT_64;
       this.view.setFloat64(this.end + 1, value);
       this.end += HEADER_BYTES;
-    } else if (value >= SHORT_NEGATIVE - 0x100 && value < SHORT_MAP) {
+    } else if (value >= tags.SHORT_NEGATIVE - 0x100 && value < tags.SHORT_MAP) {
       this.bytes[this.end++] = value;
     } else {
-      this.sized(value < 0 ? INT_8 : UINT_8, value, value < 0 ? -2 * value - 1 : value);
+      this.sized(value < 0 ? tags.INT_8 : tags.UINT_8, value, value < 0 ? -2 * value - 1 : value);
     }
     return this;
   }
@@ -86,15 +71,15 @@ export class PackWriter {
     if (Array.isArray(value)) return this.list(value.length).values(value);
     this.makeRoom(value instanceof Uint8Array ? value.length : 0);
     if (value instanceof Uint8Array) {
-      this.sized(BYTES_8, value.length, value.length);
+      this.sized(tags.BYTES_8, value.length, value.length);
       this.bytes.set(value, this.end);
       this.end += value.length;
     } else if (typeof value === 'bigint') {
-      this.bytes[this.end] = INT_64;
+      this.bytes[this.end] = tags.INT_64;
       this.view.setBigInt64(this.end + 1, value);
       this.end += HEADER_BYTES;
     } else if (typeof value === 'boolean' || value === null) {
-      this.bytes[this.end++] = value === null ? NIL : value ? TRUE : FALSE;
+      this.bytes[this.end++] = value === null ? tags.NIL : value ? tags.TRUE : tags.FALSE;
     } else {
       throw new TypeError(`An item cannot hold a value of type ${typeof value}.`);
     }
@@ -103,8 +88,8 @@ export class PackWriter {
 
   /** Gives the place after it. */
   private textHeader(length: number): number {
-    if (length < NIL - SHORT_TEXT) this.bytes[this.end++] = SHORT_TEXT + length;
-    else this.sized(TEXT_8, length, length);
+    if (length < tags.NIL - tags.SHORT_TEXT) this.bytes[this.end++] = tags.SHORT_TEXT + length;
+    else this.sized(tags.TEXT_8, length, length);
     return this.end;
   }
 

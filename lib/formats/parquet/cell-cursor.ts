@@ -1,6 +1,6 @@
 import type { RowGroup } from 'hyparquet';
-import { ValueError } from '../../values/parse-cell.js';
 import { type Cell, elementType } from '../../values/types.js';
+import { ValueError } from '../../values/value-error.js';
 import { columnCursor } from './column-cursor.js';
 import type { ParquetColumn } from './columns.js';
 import { valueReading } from './decode-values.js';

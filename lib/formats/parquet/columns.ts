@@ -3,9 +3,9 @@ import { assembleLists, assembleNested } from 'hyparquet/src/assemble.js';
 import { DEFAULT_PARSERS } from 'hyparquet/src/convert.js';
 import { getMaxDefinitionLevel, getTreePath } from 'hyparquet/src/schema.js';
 import type { ColumnType } from '../../values/types.js';
+import { rawJson } from '../raw-json.js';
 import { valueReading } from './decode-values.js';
 import { decoding, type ParquetFile } from './parquet-file.js';
-import { rawJson } from './raw-json.js';
 import { readPages, type Page, type ValueDecoder } from './read-pages.js';
 
 export interface ParquetColumn {

@@ -3,6 +3,13 @@ import { DEFAULT_PARSERS, parseFloat16 } from 'hyparquet/src/convert.js';
 import { decimalCell } from '../../values/decimal.js';
 import { DAY_MS } from '../../values/parse-time.js';
 import { isColumnType, type ScalarType } from '../../values/types.js';
+import {
+  signedBigEndian,
+  textOrBytes,
+  TICKS_PER_MS,
+  timeOfDay,
+  wholeMilliseconds,
+} from '../binary-values.js';
 import type { ValueDecoder } from './read-pages.js';
 
 export interface ValueReading {
@@ -13,8 +20,6 @@ export interface ValueReading {
 }
 
 const JULIAN_DAY_OF_EPOCH = 2_440_588;
-const TICKS_PER_MS = { MILLIS: 1n, MICROS: 1_000n, NANOS: 1_000_000n };
-const utf8 = new TextDecoder('utf-8', { fatal: true, ignoreBOM: true });
 
 export function valueReading(element: SchemaElement): ValueReading {
   const { type, logical_type: logical, converted_type: converted } = element;
@@ -92,10 +97,6 @@ function decimalReading(precision: number, scale: number): ValueReading {
   );
 }
 
-export function signedBigEndian(bytes: Uint8Array): bigint {
-  return BigInt.asIntN(bytes.length * 8, BigInt(`0x0${Buffer.from(bytes).toString('hex')}`));
-}
-
 function timestampReading(ticksPerMs: bigint): ValueReading {
   if (ticksPerMs === 1n) return { type: 'timestamp', decode: int64Numbers };
   const divisor = Number(ticksPerMs);
@@ -108,33 +109,12 @@ function timestampReading(ticksPerMs: bigint): ValueReading {
   return { type: 'timestamp', decode };
 }
 
-export function wholeMilliseconds(ticks: bigint, ticksPerMs: bigint): number {
-  // Division rounds towards zero, which would move times before 1970 forwards.
-  return Number((ticks < 0n ? ticks - ticksPerMs + 1n : ticks) / ticksPerMs);
-}
-
 function timeOfDayReading(ticksPerMs: bigint): ValueReading {
   return each('string', (ticks: number | bigint) => timeOfDay(BigInt(ticks), ticksPerMs));
-}
-
-/** Millrace has no type for a time of day, so it is text. */
-export function timeOfDay(ticks: bigint, ticksPerMs: bigint): string {
-  const ticksPerSecond = ticksPerMs * 1000n;
-  const clock = new Date(Number(ticks / ticksPerSecond) * 1000).toISOString().slice(11, 19);
-  const fraction = ticks % ticksPerSecond;
-  return fraction === 0n ? clock : `${clock}.${String(ticksPerSecond + fraction).slice(1)}`;
 }
 
 /** A Julian day above 64 bits of nanoseconds, as Hive, Spark and Athena write times. */
 function int96Milliseconds(value: bigint): number {
   const nanoseconds = BigInt.asUintN(64, value);
   return (Number(value >> 64n) - JULIAN_DAY_OF_EPOCH) * DAY_MS + Number(nanoseconds / TICKS_PER_MS.NANOS);
-}
-
-export function textOrBytes(bytes: Uint8Array): string | Uint8Array {
-  try {
-    return utf8.decode(bytes);
-  } catch {
-    return bytes;
-  }
 }

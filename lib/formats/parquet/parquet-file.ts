@@ -7,6 +7,7 @@ import {
   type SchemaTree,
 } from 'hyparquet';
 import { messageOf, MillraceError } from '../../support/errors.js';
+import { MAX_SCALE } from '../binary-values.js';
 import type { ByteSource } from '../byte-source.js';
 import { PARQUET_MAGIC } from './file-encoder.js';
 
@@ -19,7 +20,6 @@ export interface ParquetFile extends ByteSource {
 
 /** The footer's length and the magic word. */
 const TRAILER_BYTES = 8;
-const MAX_SCALE = 1000;
 const LIKELY_FOOTER_BYTES = 1 << 16;
 
 export async function openParquet(source: ByteSource): Promise<ParquetFile> {

@@ -1,4 +1,4 @@
-import { cellParser, ValueError } from '../../values/parse-cell.js';
+import { cellParser } from '../../values/parse-cell.js';
 import { columnProblem, type ParserFor } from '../../values/parse-row.js';
 import { takeRows } from '../../values/table.js';
 import {
@@ -9,19 +9,18 @@ import {
   type Schema,
   type Table,
 } from '../../values/types.js';
+import { ValueError } from '../../values/value-error.js';
 import { carryColumn } from '../carry.js';
-import { distinctNames, matchColumns, requireType } from '../match-columns.js';
+import { distinctNames, matchColumns, requireType, schemaOf } from '../match-columns.js';
+import { rawJson } from '../raw-json.js';
 import { type Extras, rowPlace, type RowBatch } from '../row-batch.js';
 import { cellCursor, valueCursor } from './cell-cursor.js';
 import { columnsOf, type ParquetColumn } from './columns.js';
 import type { ParquetFile } from './parquet-file.js';
-import { rawJson } from './raw-json.js';
 import { groupsOf, rowsPerBatch, type RowRange } from './row-groups.js';
 
 export function parquetColumns(file: ParquetFile): Schema {
-  const columns = columnsOf(file);
-  const names = distinctNames(columns.map(({ name }) => name));
-  return Object.fromEntries(columns.map(({ type }, place) => [names[place]!, type]));
+  return schemaOf(columnsOf(file));
 }
 
 interface WantedColumn {

@@ -1,9 +1,9 @@
 import { show } from '../../support/errors.js';
 import { isNumberText } from '../../values/decimal.js';
 import type { DateOrder, FileOptions } from '../../values/file-options.js';
-import { cellParser, ValueError } from '../../values/parse-cell.js';
+import { cellParser } from '../../values/parse-cell.js';
 import type { Cell } from '../../values/types.js';
-import { refuse } from '../../values/value-error.js';
+import { refuse, ValueError } from '../../values/value-error.js';
 import { Ambiguous, setting, Tally, Unsettled, type ColumnSpelling } from './column-spelling.js';
 import {
   digitsAsTime,

@@ -1,8 +1,8 @@
 import { groupBy } from '../../support/collections.js';
 import { MillraceError, show } from '../../support/errors.js';
+import type { FileOptions } from '../../values/file-options.js';
 import type { Schema } from '../../values/types.js';
 import { listColumns } from '../match-columns.js';
-import type { ReadOptions } from '../row-batch.js';
 import { encodingProblem } from './decode-text.js';
 import { csvScanner } from './scan-csv.js';
 
@@ -37,7 +37,7 @@ const NUMBER_OR_DATE = /^[-+(]?\d[\d.,:/ TZ+-]*\)?$/;
 export function csvLayout(
   file: { name: string; head: string; format: 'csv' | 'tsv' | 'xlsx' },
   schema: Schema,
-  { header: hasHeader = true, delimiter, skipRows }: ReadOptions,
+  { header: hasHeader = true, delimiter, skipRows }: FileOptions,
 ): CsvLayout {
   const isSheet = file.format === 'xlsx';
   const declared = SEPARATOR_LINE.exec(file.head);

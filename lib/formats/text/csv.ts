@@ -1,8 +1,8 @@
-import { ValueError } from '../../values/parse-cell.js';
+import type { FileOptions } from '../../values/file-options.js';
 import { columnProblem, type ParserFor } from '../../values/parse-row.js';
 import type { CellRow, Schema } from '../../values/types.js';
+import { ValueError } from '../../values/value-error.js';
 import { distinctNames, matchColumns } from '../match-columns.js';
-import type { ReadOptions } from '../row-batch.js';
 import type { CsvLayout } from './csv-layout.js';
 import type { Dialect } from './records.js';
 import { csvScanner } from './scan-csv.js';
@@ -17,7 +17,7 @@ export function csvDialect(
   { separator, names, start, isSheet, quotesAll }: CsvLayout,
   schema: Schema,
   parserFor: ParserFor,
-  { nulls = [], keepRaw, keepTotals }: ReadOptions & { keepRaw?: boolean },
+  { nulls = [], keepRaw, keepTotals }: FileOptions & { keepRaw?: boolean },
 ): Dialect {
   const places = matchColumns(fileName, names, schema, HEADER_FIX);
   const columns = Object.entries(schema).map(([name, type], at) => ({

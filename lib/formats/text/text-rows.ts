@@ -1,11 +1,12 @@
 import type { SourceFile, SourceFiles } from '../../ports/source-files.js';
 import { MillraceError } from '../../support/errors.js';
+import type { FileOptions } from '../../values/file-options.js';
 import { cellParser } from '../../values/parse-cell.js';
 import type { Schema } from '../../values/types.js';
 import { bytesOf } from '../byte-source.js';
 import { READABLE_FORMATS, type TextFormat } from '../detect-format.js';
 import { distinctNames } from '../match-columns.js';
-import { batchLimits, type ReadOptions, type RowBatch } from '../row-batch.js';
+import { batchLimits, type RowBatch } from '../row-batch.js';
 import type { Parsers } from '../spelling/spelled-rows.js';
 import { BatchBuilder } from './batch-builder.js';
 import { csvLayout } from './csv-layout.js';
@@ -28,7 +29,7 @@ export async function* readTextRows(
   format: TextFormat | 'text',
   schema: Schema,
   parsers: Parsers,
-  options: ReadOptions & { keepRaw?: boolean },
+  options: FileOptions & { keepRaw?: boolean },
 ): AsyncGenerator<RowBatch> {
   const chunks = chunksOf(files, file, format, options);
   try {
@@ -56,7 +57,7 @@ export async function textColumns(
   file: SourceFile,
   format: TextFormat | 'text',
   schema: Schema,
-  options: ReadOptions,
+  options: FileOptions,
 ): Promise<Schema> {
   const chunks = chunksOf(files, file, format, options);
   const text = await openText(file.name, chunks, format).finally(() => chunks.return());
@@ -74,14 +75,14 @@ async function* chunksOf(
   files: SourceFiles,
   file: SourceFile,
   format: TextFormat | 'text',
-  { encoding, sheet }: ReadOptions,
+  { encoding, sheet }: FileOptions,
 ): AsyncGenerator<string, void> {
   if (format !== 'xlsx') return yield* textChunks(files, file, encoding);
   const { sheetText } = await import('../xlsx/sheet-text.js');
   yield* sheetText(bytesOf(files, file), sheet);
 }
 
-function dialectOf(text: TextFile, schema: Schema, parsers: Parsers, options: ReadOptions): Dialect {
+function dialectOf(text: TextFile, schema: Schema, parsers: Parsers, options: FileOptions): Dialect {
   if (!isCsv(text)) return jsonDialect(text, schema, parsers('likely'));
   const layout = csvLayout(text, schema, options);
   const points = layout.isSheet ? 'certain' : layout.separator === ';' ? 'doubtful' : 'likely';

@@ -2,8 +2,8 @@ import { ancestryOf } from '../../definitions/derived-sources.js';
 import { definitionsOf, findDefinition } from '../../definitions/registry.js';
 import { familyOf } from '../../definitions/source-graph.js';
 import type { StreamSource } from '../../definitions/sources.js';
-import { historyPrefix } from '../../features/log/live-log.js';
 import { type HistoryLoad, type LoadedHistory, loadHistory } from '../../features/log/load-history.js';
+import { historyPrefix } from '../../features/log/prefixes.js';
 import type { Segment } from '../../features/log/segments.js';
 import { isWhole, readSourceState } from '../../features/log/source-state.js';
 import { mergeProblems, type Problems } from '../../features/problems.js';
@@ -15,10 +15,9 @@ import { iso } from '../../support/iso.js';
 import { turnSteps } from './batch/index.js';
 import { FIRST_TURN, outputOfJobs, planJobs, type SetOutcome } from './batch/jobs.js';
 import { parseInput, parseTime } from './inputs.js';
-import { piecesOf } from './shared-tasks.js';
+import { piecesOf, sourceNamed } from './shared-tasks.js';
 import { type Step, type StepContext, workFor, type WorkflowSteps } from './step.js';
 import { passSteps, planPasses, reportOfPasses } from './streams/index.js';
-import { sourceNamed } from './streams/pass.js';
 import { openRebuilds } from './streams/rebuilds.js';
 
 export type BackfillOutput = {

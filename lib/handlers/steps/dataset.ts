@@ -12,8 +12,8 @@ import { planJoin } from '../../features/datasets/plan-join.js';
 import type { StagedChunk } from '../../features/datasets/staged-rows.js';
 import { mergeProblems, type Problems } from '../../features/problems.js';
 import type { FilePiece } from '../../formats/read-rows.js';
+import { findOneFile } from '../../ports/file-matching.js';
 import { total } from '../../support/collections.js';
-import { MillraceError, show } from '../../support/errors.js';
 import { parseInput, type WorkflowInput } from './inputs.js';
 import { joinSteps, planJoinStages } from './join-steps.js';
 import { queryResults } from './queries.js';
@@ -66,9 +66,7 @@ const plan: Step = async (context, raw) => {
   const { ports, work } = context;
   const input = parseInput('dataset', raw);
   const { view } = shapeFor(context, input);
-  const [file, ...others] = await ports.files.find(input.rows);
-  if (!file || others.length > 0)
-    throw new MillraceError(`rows ${show(input.rows)} names ${others.length + 1} files. Name one.`);
+  const file = await findOneFile(ports.files, input.rows);
 
   const join = await planJoin(ports, view, rowsPrefix(work.prefix), work.prefix);
   const pieces = await piecesOf(ports.files, [file]);

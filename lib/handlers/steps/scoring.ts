@@ -21,7 +21,7 @@ import { decodeTable, encodeTable } from '../../formats/stored-table.js';
 import { getObject } from '../../ports/documents.js';
 import { chunk, total } from '../../support/collections.js';
 import { MillraceError } from '../../support/errors.js';
-import { columnOf, rowAt, takeRows } from '../../values/table.js';
+import { columnOf, rowsOf, takeRows } from '../../values/table.js';
 import type { Schema } from '../../values/types.js';
 import { parseInput } from './inputs.js';
 import { planQueries, queryResults } from './queries.js';
@@ -127,7 +127,7 @@ const tasks = {
     // The scoring workflow, and only it, is given the models.
     return scoreRows(ports as EnsemblePorts, scoring, {
       name,
-      rows: positions.map((_position, index) => rowAt(table, index)),
+      rows: rowsOf(table),
       placeOf: (index) => rowPlace(file, positions[index] ?? 0),
       folders: foldersOf(scoring, work.run),
     });

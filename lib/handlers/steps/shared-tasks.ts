@@ -1,6 +1,7 @@
 import pMap from 'p-map';
 import type { StreamFeatureSet } from '../../definitions/feature-sets.js';
 import { findDefinition } from '../../definitions/registry.js';
+import type { StreamSource } from '../../definitions/sources.js';
 import { type Preparation, prepareLog } from '../../features/log/prepare-log.js';
 import type { JoinPlan } from '../../features/datasets/plan-join.js';
 import { mergeProblems, type Problems } from '../../features/problems.js';
@@ -15,6 +16,10 @@ export const prepareTask: Task<Preparation> = (context, preparation) =>
 
 export function setNamed({ project }: StepContext, name: string): StreamFeatureSet {
   return findDefinition(project, name, 'stream-set');
+}
+
+export function sourceNamed({ project }: StepContext, name: string): StreamSource {
+  return findDefinition(project, name, 'stream-source');
 }
 
 export async function piecesOf(files: SourceFiles, found: readonly SourceFile[]): Promise<FilePiece[]> {

@@ -1,21 +1,17 @@
 import { type Join, parentsOf } from '../../../definitions/derived-sources.js';
-import {
-  deriveLog,
-  type ParentFiles,
-  parentJobs,
-  seedJoin,
-  segmentFrom,
-} from '../../../features/derived/derive-log.js';
+import { deriveLog, seedJoin, segmentFrom } from '../../../features/derived/derive-log.js';
+import { type ParentFiles, parentJobs } from '../../../features/derived/parent-events.js';
 import { beginRebuild, commitDerived } from '../../../features/log/commit-history.js';
-import { historyPrefix } from '../../../features/log/live-log.js';
+import { historyPrefix } from '../../../features/log/prefixes.js';
 import type { Segment } from '../../../features/log/segments.js';
 import { takeSnapshot } from '../../../features/log/snapshot.js';
 import { mergeProblems, type Problems } from '../../../features/problems.js';
 import { signaturesOn } from '../../../features/set-plan.js';
 import type { SqlJob } from '../../../ports/sql-engine.js';
 import { total } from '../../../support/collections.js';
+import { sourceNamed } from '../shared-tasks.js';
 import { type StepContext, workFor } from '../step.js';
-import { byPart, type PassSteps, sourceNamed } from './pass.js';
+import { byPart, type PassSteps } from './pass.js';
 import { keepDraft, keepOpened, segmentsOf } from './rebuilds.js';
 
 interface Planned {

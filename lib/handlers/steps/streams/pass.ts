@@ -1,5 +1,3 @@
-import { findDefinition } from '../../../definitions/registry.js';
-import type { StreamSource } from '../../../definitions/sources.js';
 import type { Problems } from '../../../features/problems.js';
 import type { Verification } from '../../../features/verification/verification.js';
 import type { ResultFile, SqlJob } from '../../../ports/sql-engine.js';
@@ -44,10 +42,6 @@ export interface PassSteps {
   ): Promise<{ before?: Work; queries?: { label: string; jobs: SqlJob[] } }>;
   plan?(context: StepContext, pass: Pass, results: readonly (readonly ResultFile[])[]): Promise<Work>;
   end?(context: StepContext, pass: Pass): Promise<Partial<PassReport> & { more?: Pass[] }>;
-}
-
-export function sourceNamed({ project }: StepContext, name: string): StreamSource {
-  return findDefinition(project, name, 'stream-source');
 }
 
 /** For each part that any of the queries wrote, each query's files. */

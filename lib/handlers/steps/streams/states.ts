@@ -18,9 +18,9 @@ import {
 import type { ResultFile, SqlJob } from '../../../ports/sql-engine.js';
 import { total } from '../../../support/collections.js';
 import { shortHash } from '../../../support/hash.js';
-import { prepareTask, setNamed } from '../shared-tasks.js';
+import { prepareTask, setNamed, sourceNamed } from '../shared-tasks.js';
 import { type StepContext, workFor } from '../step.js';
-import { byPart, type Pass, type PassSteps, sourceNamed } from './pass.js';
+import { byPart, type Pass, type PassSteps } from './pass.js';
 import { openedOf, openRebuilds, segmentsOf } from './rebuilds.js';
 
 /** A sample is drawn from this many parts of a set's keys. */

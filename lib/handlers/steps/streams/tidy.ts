@@ -9,8 +9,9 @@ import {
   type Packing,
 } from '../../../features/log/compaction.js';
 import { listQuarantined, settle } from '../../../features/quarantine.js';
+import { sourceNamed } from '../shared-tasks.js';
 import { type StepContext, workFor } from '../step.js';
-import { type PassSteps, sourceNamed } from './pass.js';
+import type { PassSteps } from './pass.js';
 import { openRebuilds } from './rebuilds.js';
 
 export const tidyTasks = {

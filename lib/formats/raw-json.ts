@@ -1,8 +1,9 @@
-import { jsonValue } from '../../values/convert-cell.js';
-import { cellParser, ValueError } from '../../values/parse-cell.js';
-import { elementType, type ColumnType, type Json } from '../../values/types.js';
+import { jsonValue } from '../values/convert-cell.js';
+import { cellParser } from '../values/parse-cell.js';
+import { elementType, type ColumnType, type Json } from '../values/types.js';
+import { ValueError } from '../values/value-error.js';
 
-/** The JSON form of decoded Parquet values. One that its type cannot hold is shown as it lies in the file. */
+/** The JSON form of decoded Parquet and Avro values. One that its type cannot hold is shown as it lies in the file. */
 export function rawJson(type: ColumnType): (value: unknown) => Json {
   const element = elementType(type);
   if (element) {
