@@ -2,12 +2,11 @@ import { type BatchFeatureSet, batchKeysOf, readsOf, SIZES } from '../definition
 import type { SourceRead } from '../definitions/sources.js';
 import { within } from '../features/batch-store/stored-sql.js';
 import { integer } from '../features/sql/text.js';
-import type { ResultFile, SqlJob } from '../ports/sql-engine.js';
+import { partsFor, type ResultFile, type SqlJob } from '../ports/sql-engine.js';
 import type { SqlReader } from '../ports/sql-reader.js';
 import { total } from '../support/collections.js';
 import { MillraceError } from '../support/errors.js';
 import { extentsOf } from './extents.js';
-import { partsFor } from './parts.js';
 import { readSpan, type Run } from './runs.js';
 import { readTimeSql, relationOver, type Staged, stagedName } from './source-views.js';
 import { hull } from './spans.js';

@@ -13,11 +13,10 @@ import { integer, keyText, list, sameColumns, withQueries } from '../features/sq
 import { readTables } from '../formats/read-tables.js';
 import type { StorePorts } from '../ports/index.js';
 import { MAX_ITEM_BYTES } from '../ports/item-store.js';
-import type { SqlDialect, SqlJob } from '../ports/sql-engine.js';
+import { partsFor, type SqlDialect, type SqlJob } from '../ports/sql-engine.js';
 import { total } from '../support/collections.js';
 import { columnOf, concatTables } from '../values/table.js';
 import type { Cell } from '../values/types.js';
-import { partsFor } from './parts.js';
 
 const ROWS_PER_PART = 50_000;
 const KEYS_PER_GROUP = 4000;

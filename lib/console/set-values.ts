@@ -1,5 +1,4 @@
-import { mkdtemp, rm, writeFile } from 'node:fs/promises';
-import { tmpdir } from 'node:os';
+import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { shownColumns } from '../batch/query-sql.js';
 import type { Backend } from '../client/backend.js';
@@ -15,6 +14,7 @@ import { parseTime } from '../handlers/steps/inputs.js';
 import { jsonLines } from '../ports/documents.js';
 import { MillraceError } from '../support/errors.js';
 import { iso } from '../support/iso.js';
+import { inScratch } from '../support/scratch.js';
 import type { JsonRow } from '../values/json-row.js';
 import { type Distribution, distributionOf } from './distribution.js';
 
@@ -114,8 +114,7 @@ async function valuesAt(
   while (taken.includes(time)) time += '_';
   if (points.length === 0) return { time, rows: [] };
 
-  const folder = await mkdtemp(join(tmpdir(), 'millrace-'));
-  try {
+  return inScratch(async (folder) => {
     const path = join(folder, 'key.jsonl');
     await writeFile(path, jsonLines(points.map(({ at, row }) => ({ ...row, [time]: iso(at) }))));
     const { batches, problems } = await buildDataset(backend, {
@@ -128,9 +127,7 @@ async function valuesAt(
     if (problems.examples[0])
       throw new MillraceError(problems.examples[0].replace(/^.*?key\.jsonl[^,]*, /, ''));
     return { time, rows };
-  } finally {
-    await rm(folder, { recursive: true, force: true });
-  }
+  });
 }
 
 async function collect(batches: AsyncIterable<JsonRow[]> | Iterable<JsonRow[]>): Promise<JsonRow[]> {

@@ -1,5 +1,6 @@
 import { ownValue } from '../support/collections.js';
 import { MillraceError, show } from '../support/errors.js';
+import { DAY_MS } from '../values/parse-time.js';
 
 interface Field {
   readonly name: string;
@@ -24,7 +25,6 @@ const WEEKDAY: Field = {
   max: 6,
   names: 'SUN MON TUE WED THU FRI SAT'.split(' '),
 };
-const DAY_MS = 86_400_000;
 const LAST_DATE_MS = 8.64e15;
 const LATE_SUNDAY = 7;
 const LONGEST_MONTHS = [31, 29, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31];

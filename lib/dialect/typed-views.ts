@@ -1,6 +1,6 @@
+import { DAY_MS } from '../values/parse-time.js';
 import { decimalShape, elementType, storageType, type ColumnType, type ScalarType } from '../values/types.js';
 
-const DAY_MS = 86_400_000;
 const FIRST_MS = Date.parse('0001-01-01T00:00:00.000Z');
 const LAST_MS = Date.parse('9999-12-31T23:59:59.999Z');
 const SQL_NAMES: Readonly<Record<string, string>> = { string: 'varchar', int: 'integer', float: 'real' };

@@ -3,6 +3,11 @@ import type { StorageType } from '../values/types.js';
 /** Athena writes at most this many partitions in one statement. Both adapters refuse more. */
 export const MAX_PARTS = 100;
 
+/** How many parts a query's result needs, as far as the engines allow. */
+export function partsFor(rows: number, rowsPerPart: number): number {
+  return Math.min(MAX_PARTS, Math.max(1, Math.ceil(rows / rowsPerPart)));
+}
+
 /** All the Parquet files directly under one prefix of the object store, as a table. It may have none. */
 export interface SqlTable {
   /** Lower-case letters, digits and underscores. */

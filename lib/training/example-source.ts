@@ -9,7 +9,7 @@ import { identifier, integer, list, withQueries } from '../features/sql/text.js'
 import { type FilePiece, readRows, type RowBatch } from '../formats/read-rows.js';
 import { readTables } from '../formats/read-tables.js';
 import type { WorkflowPorts } from '../ports/index.js';
-import { MAX_PARTS, type SqlJob } from '../ports/sql-engine.js';
+import { partsFor, type SqlJob } from '../ports/sql-engine.js';
 import { shortHash } from '../support/hash.js';
 import { columnOf, concatTables, takeRows } from '../values/table.js';
 
@@ -65,7 +65,7 @@ async function tableExtent(
 }
 
 function partSql({ sql }: WorkflowPorts, rows: number, text: string): string {
-  const parts = Math.min(MAX_PARTS, Math.max(1, Math.ceil(rows / ROWS_PER_PART)));
+  const parts = partsFor(rows, ROWS_PER_PART);
   return parts === 1 ? integer(0) : sql.dialect.hashBucket(text, parts);
 }
 

@@ -3,7 +3,7 @@ import { parentsOf, SIDES } from '../../definitions/derived-sources.js';
 import type { StreamSource } from '../../definitions/sources.js';
 import { readTables } from '../../formats/read-tables.js';
 import type { ObjectStore } from '../../ports/object-store.js';
-import { MAX_PARTS, type SqlDialect, type SqlJob } from '../../ports/sql-engine.js';
+import { partsFor, type SqlDialect, type SqlJob } from '../../ports/sql-engine.js';
 import { groupBy, total } from '../../support/collections.js';
 import { rowsOf } from '../../values/table.js';
 import type { CellRow, Schema } from '../../values/types.js';
@@ -33,10 +33,7 @@ export function parentJobs(
   waitingAt?: number,
 ): SqlJob[] {
   const join = derived.derivation?.kind === 'join' ? derived.derivation : undefined;
-  const parts = Math.min(
-    MAX_PARTS,
-    Math.max(1, Math.ceil(total(snapshots.map(({ rows }) => rows)) / EVENTS_PER_PART)),
-  );
+  const parts = partsFor(total(snapshots.map(({ rows }) => rows)), EVENTS_PER_PART);
   return parentsOf(derived).map((parent, index) => {
     const schema = loggedSchema(parent);
     const inputs = Object.keys(schema);

@@ -1,5 +1,5 @@
 import { CLOCK_SKEW, MAX_AHEAD, type Window } from '../../definitions/windows.js';
-import { MAX_PARTS, type SqlDialect, type SqlJob } from '../../ports/sql-engine.js';
+import { partsFor, type SqlDialect, type SqlJob } from '../../ports/sql-engine.js';
 import { type ColumnType, storageType } from '../../values/types.js';
 import type { LogSnapshot } from '../log/snapshot.js';
 import { BEGINNING } from '../online/buckets.js';
@@ -24,7 +24,7 @@ export interface StateJobs<Each = SqlJob> {
 
 export function stateJobs(plan: SetPlan, snapshot: LogSnapshot, now: number, dialect: SqlDialect): StateJobs {
   const { queries, tables, keys } = setEventsSql(plan, snapshot, dialect);
-  const parts = Math.min(MAX_PARTS, Math.max(1, Math.ceil(snapshot.rows / EVENTS_PER_PART)));
+  const parts = partsFor(snapshot.rows, EVENTS_PER_PART);
   const part = `${dialect.hashBucket(keyText(keys), parts)} AS part`;
   const job = (more: readonly string[], select: string): SqlJob => ({
     select: withQueries([...queries, ...more], select),

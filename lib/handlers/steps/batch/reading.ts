@@ -1,4 +1,3 @@
-import { partsFor } from '../../../batch/parts.js';
 import {
   queriedBy,
   queryText,
@@ -16,7 +15,7 @@ import { storedRows, within } from '../../../features/batch-store/stored-sql.js'
 import { integer, list } from '../../../features/sql/text.js';
 import { readTables } from '../../../formats/read-tables.js';
 import type { ObjectStore } from '../../../ports/object-store.js';
-import type { SqlJob } from '../../../ports/sql-engine.js';
+import { partsFor, type SqlJob } from '../../../ports/sql-engine.js';
 import type { QueryRows } from '../../../ports/sql-reader.js';
 import { total } from '../../../support/collections.js';
 import { MillraceError } from '../../../support/errors.js';
