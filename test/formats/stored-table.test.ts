@@ -54,6 +54,41 @@ describe('encodeTable', () => {
     expect(columnOf(await decodeTable(bytes, schema), 'key')).toEqual(columnOf(table, 'key'));
   });
 
+  it('gives a column of integers its exact range and number of nulls, with or without a dictionary', () => {
+    const nearHalves = fc
+      .tuple(fc.bigInt(-2n, 2n), fc.bigInt(-2n, 2n))
+      .map(([high, low]) => high * 2n ** 31n + low);
+    const cells = fc.array(fc.option(fc.oneof(nearHalves, fc.bigInt(-(2n ** 63n), 2n ** 63n - 1n))), {
+      minLength: 1,
+    });
+    const property = fc.property(cells, fc.constantFrom(1, 3), (some, repeats) => {
+      const n = Array.from({ length: repeats }, () => some).flat();
+      const bytes = encodeTable({ n: 'bigint' }, { length: n.length, columns: new Map([['n', n]]) });
+      const { min_value, max_value, null_count } =
+        parquetMetadata(bytes).row_groups[0].columns[0].meta_data.statistics;
+      const sorted = n.filter((cell) => cell !== null).sort((a, b) => (a < b ? -1 : 1));
+      expect([min_value, max_value, null_count]).toEqual([
+        sorted[0],
+        sorted.at(-1),
+        BigInt(n.length - sorted.length),
+      ]);
+    });
+    fc.assert(property, { seed: 1, numRuns: 300 });
+  });
+
+  it('gives DuckDB ids of one width, texts of many widths, and columns that are constant or null', async () => {
+    const schema = { id: 'string', text: 'string', same: 'string', none: 'double' } as const;
+    const rows = Array.from({ length: 30_000 }, (_none, n) => ({
+      id: n % 9 === 0 ? null : String(n * 7919).padStart(59, 'é'.repeat(20) + '0'.repeat(39)),
+      text: `${n}${'ü'.repeat(n % 90)}`,
+      same: 'shard',
+      none: null,
+    }));
+    expect(await query(encodeTable(schema, tableOf(schema, rows)), 'FROM t')).toEqual(
+      rows.map(Object.values),
+    );
+  });
+
   it('writes a file that DuckDB reads when there are no rows', async () => {
     expect(await query(encodeTable(EVERY_TYPE, tableOf(EVERY_TYPE, [])), 'SELECT count(*) FROM t')).toEqual([
       [0n],
