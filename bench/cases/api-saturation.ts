@@ -4,6 +4,7 @@ import { promisify } from 'node:util';
 import { total } from '../../lib/support/collections.js';
 import { messageOf } from '../../lib/support/errors.js';
 import type { BenchCase, Outcome } from '../harness/case.js';
+import { median } from '../harness/turns.js';
 import {
   checkProfiles,
   loadMillrace,
@@ -13,7 +14,6 @@ import {
   writeProfiles,
 } from '../online/profiles.js';
 import { type Served, startDev } from '../online/servers.js';
-import { median } from '../online/turns.js';
 
 const KEYS = 10_000;
 const CLICKERS = 100;

@@ -1,10 +1,11 @@
-import { writeFileSync } from 'node:fs';
+import { rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { differ, query, requireNone, writeFlights } from '../flights/data.js';
 import { timeDuckdb, TRANSFORM, windowsSql, writeCongestionConfig } from '../flights/windows.js';
 import type { BenchCase, Measured } from '../harness/case.js';
 import { installPeer, peerFile } from '../harness/peers.js';
 import { timeMillrace, timeWork } from '../harness/processes.js';
+import { SHORT_ROUNDS, takeTurns } from '../harness/turns.js';
 
 /** Beam would take ten minutes over all the flights, so its rate is taken over the first week's. */
 const BEAM_UNTIL = '2001-01-08';
@@ -16,6 +17,7 @@ async function timeBackfill(
   windows: string,
   transform?: string,
 ): Promise<Measured> {
+  rmSync(join(folder, state), { recursive: true, force: true });
   writeCongestionConfig(folder, transform);
   const measured = await timeMillrace(folder, 'backfill', '--state', state);
   const [now = NaN] = await query(
@@ -48,9 +50,11 @@ export default {
   async run(folder) {
     const python = await installPeer('beam');
     const events = await writeFlights(folder);
-    const bare = await timeDuckdb(folder, windowsSql(), 'bare.parquet');
-    const plain = await timeBackfill(folder, 'plain', "FROM 'bare.parquet'");
-    const transformed = await timeBackfill(folder, 'capped', windowsSql('least(delay, 300)'), TRANSFORM);
+    const { bare, plain, transformed } = await takeTurns(SHORT_ROUNDS, {
+      bare: () => timeDuckdb(folder, windowsSql(), 'bare.parquet'),
+      plain: () => timeBackfill(folder, 'plain', "FROM 'bare.parquet'"),
+      transformed: () => timeBackfill(folder, 'capped', windowsSql('least(delay, 300)'), TRANSFORM),
+    });
 
     const [beamEvents = NaN] = await query(
       folder,

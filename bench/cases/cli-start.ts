@@ -1,7 +1,7 @@
 import type { BenchCase } from '../harness/case.js';
 import { timeCommand, timeMillrace } from '../harness/processes.js';
+import { takeTurns } from '../harness/turns.js';
 import { checkProfiles, jsonLinesOf, loadMillrace, userId, writeProfiles } from '../online/profiles.js';
-import { takeTurns } from '../online/turns.js';
 
 const KEYS = 1000;
 

@@ -10,6 +10,7 @@ import {
 import type { BenchCase } from '../harness/case.js';
 import { installPeer, peerFile } from '../harness/peers.js';
 import { timeMillrace, timeWork } from '../harness/processes.js';
+import { SHORT_ROUNDS, takeTurns } from '../harness/turns.js';
 
 export default {
   title: 'A point-in-time dataset of 3M flights',
@@ -18,8 +19,10 @@ export default {
     await writeFlights(folder);
     writeCongestionConfig(folder);
     await timeMillrace(folder, 'backfill');
-    const millrace = await timeDataset(folder);
-    const bare = await timeDuckdb(folder, JOIN_SQL, 'bare.parquet');
+    const { millrace, bare } = await takeTurns(SHORT_ROUNDS, {
+      millrace: () => timeDataset(folder),
+      bare: () => timeDuckdb(folder, JOIN_SQL, 'bare.parquet'),
+    });
     await requireSameDataset(folder);
 
     // Feast has no windows of its own, so it gets them for nothing.
@@ -39,7 +42,7 @@ export default {
       figures: [
         { label: 'Faster than Feast', value: feast.seconds / millrace.seconds, unit: '×', atLeast: 10 },
         { label: "Of bare DuckDB's time", value: millrace.seconds / bare.seconds, unit: '×', atMost: 2 },
-        { label: 'Peak memory', value: millrace.peakMegabytes, unit: 'MB', atMost: 1000 },
+        { label: 'Peak memory', value: millrace.peakMegabytes ?? NaN, unit: 'MB', atMost: 1000 },
       ],
     };
   },

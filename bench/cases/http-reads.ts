@@ -1,6 +1,7 @@
 import { dirname, join } from 'node:path';
 import type { BenchCase, Figure, Measured, Outcome } from '../harness/case.js';
 import { installPeer } from '../harness/peers.js';
+import { takeTurns } from '../harness/turns.js';
 import {
   checkProfiles,
   FEATURES,
@@ -12,7 +13,6 @@ import {
   writeProfiles,
 } from '../online/profiles.js';
 import { type Served, startDev, startServer } from '../online/servers.js';
-import { takeTurns } from '../online/turns.js';
 
 const KEYS = 10_000;
 

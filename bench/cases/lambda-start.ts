@@ -19,8 +19,8 @@ import { setStateKey } from '../../lib/features/batch-store/set-state.js';
 import { lmdbItems } from '../../lib/local/lmdb-items.js';
 import { total } from '../../lib/support/collections.js';
 import type { BenchCase, Measured } from '../harness/case.js';
+import { takeTurns } from '../harness/turns.js';
 import { checkProfiles, loadMillrace, type Profile, userId, writeProfiles } from '../online/profiles.js';
-import { takeTurns } from '../online/turns.js';
 
 const dynalite = createRequire(import.meta.url)('dynalite') as (options: object) => Server;
 

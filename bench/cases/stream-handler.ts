@@ -9,10 +9,10 @@ import { systemClock } from '../../lib/ports/clock.js';
 import type { KinesisRecord } from '../../lib/ports/event-stream.js';
 import type { StorePorts } from '../../lib/ports/index.js';
 import { chunk, total } from '../../lib/support/collections.js';
+import { importBuilt } from '../harness/built.js';
 import type { BenchCase, Measured } from '../harness/case.js';
-import { importBuilt } from '../online/built.js';
+import { takeTurns } from '../harness/turns.js';
 import { memoryStores, metered } from '../online/memory-stores.js';
-import { takeTurns } from '../online/turns.js';
 
 const EVENTS = 100_000;
 const BATCH = 500;

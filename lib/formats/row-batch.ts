@@ -30,7 +30,8 @@ export interface RowBatch {
   carried?: Table;
 }
 
-export const BATCH_ROWS = 250_000;
+/** Columns twice as long outlive the young heap, and cost a tenth more time and a third more memory. */
+export const BATCH_ROWS = 125_000;
 const BATCH_BYTES = 64 << 20;
 
 /** Raw rows are objects, which take several times the memory of columns. */

@@ -6,7 +6,7 @@ import { ValueError } from '../values/value-error.js';
 import { columnCursor } from './parquet/column-cursor.js';
 import { columnsOf, type ParquetColumn } from './parquet/columns.js';
 import { int64Numbers, valueReading } from './parquet/decode-values.js';
-import { FileEncoder } from './parquet/file-encoder.js';
+import { FileEncoder, type SharedChunks } from './parquet/file-encoder.js';
 import { storedLayouts } from './parquet/layouts.js';
 import { openParquet, type ParquetFile } from './parquet/parquet-file.js';
 import type { ValueDecoder } from './parquet/read-pages.js';
@@ -14,8 +14,8 @@ import type { ValueDecoder } from './parquet/read-pages.js';
 const VERSION = { key: 'millrace.format', value: '1' };
 
 /** Millrace's own Parquet: each column under its lower-cased name, as its `storageType`. */
-export function encodeTable(schema: Schema, table: Table): Uint8Array {
-  return new FileEncoder(storedLayouts(schema), [VERSION]).add(table).finish();
+export function encodeTable(schema: Schema, table: Table, shared?: SharedChunks): Uint8Array {
+  return new FileEncoder(storedLayouts(schema), [VERSION]).add(table, shared).finish();
 }
 
 /** Reads what `encodeTable` or a SQL engine wrote. A column that the file lacks is null throughout. */

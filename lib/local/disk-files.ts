@@ -1,5 +1,4 @@
 import { dirname, isAbsolute, join, relative, resolve, sep } from 'node:path';
-import { glob } from 'tinyglobby';
 import { foundFiles, GLOB_SYNTAX, isHidden, isS3Address, patternsOf } from '../ports/file-matching.js';
 import type { SourceFile, SourceFiles } from '../ports/source-files.js';
 import { codeOf, MillraceError } from '../support/errors.js';
@@ -59,6 +58,7 @@ async function pathsAt(target: string): Promise<string[]> {
 }
 
 async function search(folder: string, patterns: string[]): Promise<string[]> {
+  const { glob } = await import('tinyglobby');
   const paths = await glob(patterns, { cwd: folder, expandDirectories: false });
   return paths.filter((path) => !isHidden(path)).map((path) => join(folder, path));
 }

@@ -28,7 +28,7 @@ export function duckdbSql(objectsDirectory: string, tempDirectory: string): SqlE
   async function start(job: SqlJob, destination: string): Promise<QueryStatus> {
     // A result appears by one rename, so any files at the destination are the whole of an earlier one.
     if ((await writtenTo(destination)).length === 0) {
-      const draft = await draftPath(objectsDirectory);
+      const draft = draftPath(objectsDirectory);
       try {
         const reason = await withDuckdb(tempDirectory, (session) =>
           writeResult(session, objects, job, draft).catch(messageOf),

@@ -1,5 +1,5 @@
-import type { Stats } from 'node:fs';
-import { open, stat } from 'node:fs/promises';
+import { closeSync, fstatSync, openSync, readSync, type Stats } from 'node:fs';
+import { stat } from 'node:fs/promises';
 import { codeOf } from '../support/errors.js';
 
 /** Whether the error says that there is no file at a path, as opposed to one that cannot be read. */
@@ -20,20 +20,23 @@ export function statIfPresent(path: string): Promise<Stats | undefined> {
   return unlessMissing(stat(path));
 }
 
-/** Bytes [start, end), or as many of them as the file has. The array has its buffer to itself. */
-export async function readBytes(path: string, start = 0, end = Infinity): Promise<Uint8Array> {
-  const file = await open(path);
-  try {
-    const stats = await file.stat();
-    if (stats.isDirectory()) throw Object.assign(new Error(`${path} is a folder.`), { code: 'EISDIR' });
-    const bytes = new Uint8Array(Math.max(0, Math.min(end, stats.size) - start));
-    for (let filled = 0; filled < bytes.length;) {
-      const { bytesRead } = await file.read(bytes, filled, bytes.length - filled, start + filled);
-      if (bytesRead === 0) return bytes.slice(0, filled);
-      filled += bytesRead;
+/**
+ * Bytes [start, end), or as many of them as the file has. The array has its buffer to itself. It reads on this
+ * thread, because with every core busy each hand-over to Node's pool takes longer than the read.
+ */
+export function readBytes(path: string, start = 0, end = Infinity): Promise<Uint8Array> {
+  return new Promise((resolve) => {
+    const file = openSync(path, 'r');
+    try {
+      const stats = fstatSync(file);
+      if (stats.isDirectory()) throw Object.assign(new Error(`${path} is a folder.`), { code: 'EISDIR' });
+      const bytes = new Uint8Array(Math.max(0, Math.min(end, stats.size) - start));
+      let filled = 0;
+      for (let read = 1; read > 0 && filled < bytes.length; filled += read)
+        read = readSync(file, bytes, filled, bytes.length - filled, start + filled);
+      resolve(filled === bytes.length ? bytes : bytes.slice(0, filled));
+    } finally {
+      closeSync(file);
     }
-    return bytes;
-  } finally {
-    await file.close();
-  }
+  });
 }

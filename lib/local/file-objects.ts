@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
-import { mkdir, readdir, rename, rm, writeFile } from 'node:fs/promises';
+import { mkdirSync, renameSync, writeFileSync } from 'node:fs';
+import { readdir, rm, writeFile } from 'node:fs/promises';
 import { dirname, join, resolve } from 'node:path';
 import { checkObjectKey, checkPrefix } from '../ports/adapter-checks.js';
 import { type ObjectStore, type StoredObject, WORK_PREFIX } from '../ports/object-store.js';
@@ -8,8 +9,8 @@ import { readBytes, statIfPresent, unlessMissing } from './file-access.js';
 const DRAFTS = '.drafts';
 
 /** An unused path that no key or prefix reaches, on the store's own disk so that a rename is atomic. */
-export async function draftPath(directory: string): Promise<string> {
-  await mkdir(join(directory, DRAFTS), { recursive: true });
+export function draftPath(directory: string): string {
+  mkdirSync(join(directory, DRAFTS), { recursive: true });
   return resolve(directory, DRAFTS, randomUUID());
 }
 
@@ -43,12 +44,13 @@ export function fileObjects(directory: string): ObjectStore {
   return {
     async put(key, body) {
       const path = pathOf(key);
-      const draft = await draftPath(directory);
+      const draft = draftPath(directory);
       try {
-        // Scratch need not outlast a power cut, since no execution does.
-        await writeFile(draft, body, { flush: !key.startsWith(WORK_PREFIX) });
-        await mkdir(dirname(path), { recursive: true });
-        await rename(draft, path);
+        // Only waiting for the disk is worth leaving this thread for. Scratch need not outlast a power cut.
+        if (key.startsWith(WORK_PREFIX)) writeFileSync(draft, body);
+        else await writeFile(draft, body, { flush: true });
+        mkdirSync(dirname(path), { recursive: true });
+        renameSync(draft, path);
       } catch (error) {
         await rm(draft, { force: true });
         throw error;

@@ -61,13 +61,13 @@ test('any bytes come back from the Snappy for values of one width, and a counter
 
 test('a bad value in a late batch rejects its own row, and the batches around it keep theirs', async () => {
   const bytes = await writtenByDuckDb(
-    'SELECT CASE WHEN n = 260000 THEN 2 ** 40 ELSE n % 7 END::bigint AS small, n FROM range(510000) AS numbers (n)',
+    'SELECT CASE WHEN n = 130000 THEN 2 ** 40 ELSE n % 7 END::bigint AS small, n FROM range(255000) AS numbers (n)',
   );
   const { files, file } = source('late.parquet', bytes);
   const batches = await collect(readRows(files, { file }, { small: 'int', n: 'double' }, {}));
   expect(batches.map(({ rejected }) => rejected.map(({ position, raw }) => [position, raw]))).toEqual([
     [],
-    [[260_000, '{"small":"1099511627776","n":"260000"}']],
+    [[130_000, '{"small":"1099511627776","n":"130000"}']],
     [],
   ]);
   for (const { table, positions } of batches) {

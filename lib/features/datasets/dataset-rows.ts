@@ -1,4 +1,5 @@
 import type { View } from '../../definitions/views.js';
+import type { SharedChunks } from '../../formats/parquet/file-encoder.js';
 import { type FilePiece, readRows } from '../../formats/read-rows.js';
 import { rowPlace } from '../../formats/row-batch.js';
 import { encodeTypedParquet, joinTypedParquet } from '../../formats/typed-parquet.js';
@@ -9,7 +10,7 @@ import { withArticle } from '../../support/wording.js';
 import type { FileOptions } from '../../values/file-options.js';
 import { columnOf, nullCells } from '../../values/table.js';
 import type { Cell, Schema } from '../../values/types.js';
-import { type Problems, problemTally } from '../problems.js';
+import { type Problems, problemTally, type ProblemTally } from '../problems.js';
 import { positionInFile, rowNumber } from '../row-number.js';
 import { assemble, type Assembly } from './assemble.js';
 import { chunkWriter, type StagedChunk } from './staged-rows.js';
@@ -113,11 +114,12 @@ export async function stageDatasetRows(
       .set('_mr_time', times)
       .set('_mr_row', countFrom(rowNumber(index, start), count))
       .set(ERROR_COLUMN, errors);
-    await writer.write({ length: count, columns: staged });
+    const shared: SharedChunks = new Map();
+    await writer.write({ length: count, columns: staged }, shared);
     const own = { length: count, columns: new Map([...columns, ...(carried?.columns ?? [])]) };
     await objects.put(
       ownKey(workPrefix, writer.chunks.at(-1) as StagedChunk),
-      encodeTypedParquet({ ...read, ...carry }, own),
+      encodeTypedParquet({ ...read, ...carry }, own, shared),
     );
   }
   return { chunks: writer.chunks };
@@ -142,7 +144,7 @@ export async function writeDatasetRows(
       ([row, reason]) => [row, `${rowPlace(fileName, start + row)}: ${reason}`] as const,
     );
     const errors = withReasons(columnOf(table, ERROR_COLUMN), new Map(reasons));
-    errors.forEach((error) => error !== null && tally.add(error as string));
+    tallyErrors(tally, errors);
     const columns = new Map(table.columns)
       .set(ERROR_COLUMN, errors)
       .set('_mr_row', countFrom(start + 1, table.length));
@@ -156,6 +158,10 @@ export async function writeDatasetRows(
     );
   }
   return { problems: tally.problems() };
+}
+
+function tallyErrors(tally: ProblemTally, errors: readonly Cell[]): void {
+  for (let row = 0; row < errors.length; row++) if (errors[row] !== null) tally.add(errors[row] as string);
 }
 
 function withReasons(errors: readonly Cell[], reasons: ReadonlyMap<number, string>): readonly Cell[] {

@@ -1,3 +1,4 @@
+import type { SharedChunks } from '../../formats/parquet/file-encoder.js';
 import { encodeTable } from '../../formats/stored-table.js';
 import type { ObjectStore } from '../../ports/object-store.js';
 import { MAX_PARTS } from '../../ports/sql-engine.js';
@@ -29,11 +30,11 @@ export function chunkWriter(
   prefix: string,
   piece: number,
   own: Schema,
-): { write(table: Table): Promise<void>; readonly chunks: StagedChunk[] } {
+): { write(table: Table, shared?: SharedChunks): Promise<void>; readonly chunks: StagedChunk[] } {
   const chunks: StagedChunk[] = [];
   return {
     chunks,
-    async write(table) {
+    async write(table, shared) {
       const rows = columnOf(table, '_mr_row').length;
       if (rows === 0) return;
       const label = [piece, chunks.length].map((number) => String(number).padStart(7, '0')).join('-');
@@ -44,7 +45,7 @@ export function chunkWriter(
         rows,
       };
       const columns = new Map(table.columns).set('_mr_part', new Array<number>(rows).fill(chunk.part));
-      await objects.put(chunk.key, encodeTable(stagedSchema(own), { length: rows, columns }));
+      await objects.put(chunk.key, encodeTable(stagedSchema(own), { length: rows, columns }, shared));
       chunks.push(chunk);
     },
   };

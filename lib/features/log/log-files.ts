@@ -31,11 +31,11 @@ export async function listLogFiles(objects: ObjectStore, prefix: string, after?:
 }
 
 /** Neighbouring files, as many to a group as one task should read. */
-export function groupFiles(files: readonly LogFile[]): LogFile[][] {
+export function groupFiles(files: readonly LogFile[], mostRows = GROUP.rows): LogFile[][] {
   const groups: LogFile[][] = [];
   let [group, rows, size] = [[] as LogFile[], Infinity, 0];
   for (const file of files) {
-    if (rows + file.rows > GROUP.rows || size + file.size > GROUP.size || group.length === GROUP.files) {
+    if (rows + file.rows > mostRows || size + file.size > GROUP.size || group.length === GROUP.files) {
       [group, rows, size] = [[], 0, 0];
       groups.push(group);
     }

@@ -1,4 +1,5 @@
 import { readTables } from '../../formats/read-tables.js';
+import { BATCH_ROWS } from '../../formats/row-batch.js';
 import { encodeTable } from '../../formats/stored-table.js';
 import type { ObjectStore } from '../../ports/object-store.js';
 import { columnOf, concatTables, nullCells, rowPicker, takeRows } from '../../values/table.js';
@@ -41,7 +42,7 @@ export function planSetLog(plan: SetPlan, snapshot: LogSnapshot, workPrefix: str
   const preparations: Preparation[] = [];
   const redirect = (files: LogPart['files'], label: string): LogPart => {
     const prefix = `${workPrefix}prepared/${plan.set.name}/${label}/`;
-    for (const group of groupFiles(files)) {
+    for (const group of groupFiles(files, BATCH_ROWS)) {
       preparations.push({
         set: plan.set.name,
         inputs: group.map(({ key }) => key),

@@ -25,6 +25,14 @@ function trialLength(count: number): number {
   return Math.max(SHORTEST_TRIAL, count >> 4);
 }
 
+/** Some columns, such as a shard's name or a part's number, have one value throughout. */
+export function constantDictionary(values: readonly Cell[]): Dictionary<Cell[]> | undefined {
+  const first = values.at(0);
+  if (first === undefined) return undefined;
+  for (let at = values.length - 1; at > 0; at--) if (values.at(at) !== first) return undefined;
+  return { size: 1, entries: [first], indices: new Int32Array(indexBuffer(4 * values.length), 0, values.length).fill(0) };
+}
+
 export function textDictionary(values: readonly Cell[]): Dictionary<Cell[]> | undefined {
   const limit = entryLimit(values.length, MAX_TEXTS);
   const trial = trialLength(values.length);

@@ -1,14 +1,24 @@
 import { type KeyValue, parquetMetadata } from 'hyparquet';
 import { ByteWriter } from 'hyparquet-writer';
 import { writeMetadata } from 'hyparquet-writer/src/metadata.js';
+import { total } from '../../support/collections.js';
 import { columnOf } from '../../values/table.js';
-import type { Table } from '../../values/types.js';
+import type { Cell, Table } from '../../values/types.js';
 import { writeChunk, type ColumnLayout } from './write-chunk.js';
 import type { ColumnChunk, RowGroup, SchemaElement } from './writer-types.js';
 
 export const PARQUET_MAGIC = 'PAR1';
 
 const GROUP_ROWS = 250_000;
+
+/** A column of a row group, where it lies in `bytes`. */
+interface EncodedChunk {
+  readonly bytes: Uint8Array;
+  readonly chunk: NonNullable<ColumnChunk['meta_data']>;
+}
+
+/** Given to the encoders of several files, so that an array of cells which lies alike in them is encoded once. */
+export type SharedChunks = Map<readonly Cell[], EncodedChunk & { readonly layout: ColumnLayout }>;
 
 /**
  * Encodes a Parquet file piece by piece. hyparquet-writer's own ParquetWriter writes only version 2 pages,
@@ -26,7 +36,8 @@ export class FileEncoder {
     this.out.appendBytes(Buffer.from(PARQUET_MAGIC));
   }
 
-  add(table: Table): this {
+  /** With `shared`, the file must not be drained. */
+  add(table: Table, shared?: SharedChunks): this {
     for (let start = 0; start < table.length; start += GROUP_ROWS) {
       const end = Math.min(start + GROUP_ROWS, table.length);
       const columns = [...this.columns].map(([name, layout]) => {
@@ -34,7 +45,7 @@ export class FileEncoder {
         if (cells.length !== table.length) {
           throw new RangeError(`Column ${name} has ${cells.length} cells in a table of ${table.length} rows`);
         }
-        return writeChunk(this.out, layout, table.length > GROUP_ROWS ? cells.slice(start, end) : cells);
+        return this.addChunk(layout, table.length > GROUP_ROWS ? cells.slice(start, end) : cells, shared);
       });
       this.endGroup(columns, BigInt(end - start));
     }
@@ -46,6 +57,7 @@ export class FileEncoder {
    * written by this class, with the same layouts.
    */
   copy(...files: readonly Uint8Array[]): this {
+    this.out.ensure(total(files.map(({ length }) => length)));
     const footers = files.map((bytes) => parquetMetadata(bytes, { geoparquet: false }).row_groups);
     footers[0]?.forEach(({ num_rows: rows }, place) => {
       const chunks = new Map(
@@ -57,7 +69,7 @@ export class FileEncoder {
             ({ meta_data: chunk }) =>
               [
                 chunk!.path_in_schema[0],
-                { bytes, chunk: chunk as NonNullable<ColumnChunk['meta_data']> },
+                { bytes, chunk: chunk as EncodedChunk['chunk'] },
               ] as const,
           );
         }),
@@ -65,19 +77,28 @@ export class FileEncoder {
       const columns = [...this.columns].map(([name, { path }]): ColumnChunk => {
         const found = chunks.get(name);
         if (!found) throw new RangeError(`No file to copy has a column ${name}`);
-        const {
-          dictionary_page_offset: dictionary,
-          data_page_offset: data,
-          total_compressed_size: size,
-        } = found.chunk;
-        const [from, to] = [dictionary ?? data, BigInt(this.out.offset)];
-        this.out.appendBytes(found.bytes.subarray(Number(from), Number(from + size)));
-        const moved = { dictionary_page_offset: dictionary && to, data_page_offset: data - from + to };
-        return { file_offset: to, meta_data: { ...found.chunk, ...moved, path_in_schema: [...path] } };
+        return this.copyChunk(found, path);
       });
       this.endGroup(columns, rows);
     });
     return this;
+  }
+
+  private addChunk(layout: ColumnLayout, cells: readonly Cell[], shared?: SharedChunks): ColumnChunk {
+    if (!shared || layout.elementsOf) return writeChunk(this.out, layout, cells);
+    const twin = shared.get(cells);
+    if (twin?.layout.plain === layout.plain) return this.copyChunk(twin, layout.path);
+    const written = writeChunk(this.out, layout, cells);
+    shared.set(cells, { bytes: this.out.getBytes(), chunk: written.meta_data!, layout });
+    return written;
+  }
+
+  private copyChunk({ bytes, chunk }: EncodedChunk, path: readonly string[]): ColumnChunk {
+    const { dictionary_page_offset: dictionary, data_page_offset: data, total_compressed_size: size } = chunk;
+    const [from, to] = [dictionary ?? data, BigInt(this.out.offset)];
+    this.out.appendBytes(bytes.subarray(Number(from), Number(from + size)));
+    const moved = { dictionary_page_offset: dictionary && to, data_page_offset: data - from + to };
+    return { file_offset: to, meta_data: { ...chunk, ...moved, path_in_schema: [...path] } };
   }
 
   private endGroup(columns: ColumnChunk[], rows: bigint): void {
@@ -105,7 +126,7 @@ export class FileEncoder {
       metadata_length: 0,
     });
     this.out.appendBytes(Buffer.from(PARQUET_MAGIC));
-    return this.drain();
+    return this.out.getBytes();
   }
 }
 

@@ -40,13 +40,15 @@ function writePacked(out: ByteWriter, values: Int32Array, from: number, to: numb
   out.appendVarInt(eights * 2 + 1);
   const size = eights * width;
   out.ensure(size + 4);
-  const { view } = out;
-  const end = out.index + size;
-  let next = out.index;
-  let held = 0;
-  let bits = 0;
-  // Each write is of four bytes, whatever is held, and the next starts after those that were complete.
-  for (let at = from; at < to; at++) {
+  new Uint8Array(out.buffer, out.index + size - width, width).fill(0);
+  packBits(out.view, out.index, values.subarray(from, to), width);
+  out.index += size;
+  out.offset += size;
+}
+
+/** Each write is of four bytes, whatever is held, and the next starts after those that were complete. */
+function packBits(view: DataView, start: number, values: Int32Array, width: number): void {
+  for (let at = 0, next = start, held = 0, bits = 0; at < values.length; at++) {
     held |= values[at]! << bits;
     view.setInt32(next, held, true);
     bits += width;
@@ -54,9 +56,6 @@ function writePacked(out: ByteWriter, values: Int32Array, from: number, to: numb
     held >>>= bits & ~7;
     bits &= 7;
   }
-  for (; next < end; held = 0) view.setUint8(next++, held);
-  out.index += size;
-  out.offset += size;
 }
 
 /** The result lasts until the next call. */

@@ -1,7 +1,7 @@
 import { ByteWriter } from 'hyparquet-writer';
 import { snappyCompress } from 'hyparquet-writer/src/snappy.js';
 import type { Cell } from '../../values/types.js';
-import { type Dictionary, numberDictionary, textDictionary } from './dictionary.js';
+import { constantDictionary, type Dictionary, numberDictionary, textDictionary } from './dictionary.js';
 import { writeHybrid, writeRun } from './hybrid.js';
 import { flatLevels, type LevelledRows, listLevels } from './levels.js';
 import { type PageKind, writePageHeader } from './page-headers.js';
@@ -89,17 +89,14 @@ function pagingOf({ element: { type }, plain, elementsOf }: ColumnLayout, cells:
   if (elementsOf) return { pages: textPages(cells, (rows) => listLevels(rows, elementsOf)) };
   const whole = flatLevels(cells);
   const { count, values } = whole;
-  if (type === 'BYTE_ARRAY' && values.length > 0) {
-    const texts = textDictionary(values);
-    return texts
-      ? { pages: [whole], dictionary: { ...texts, entries: plain(texts.entries) } }
-      : { pages: textPages(cells, flatLevels) };
-  }
-  if (type !== 'INT64' && type !== 'DOUBLE') return { pages: [whole] };
-  const bytes = plain(values);
-  const dictionary = numberDictionary(bytes);
-  const statistics =
-    type === 'INT64' ? integerRange(dictionary?.entries ?? bytes, count - values.length) : undefined;
+  const isText = type === 'BYTE_ARRAY';
+  if (!isText && type !== 'INT64' && type !== 'DOUBLE') return { pages: [whole] };
+
+  const ofCells = constantDictionary(values) ?? (isText ? textDictionary(values) : undefined);
+  if (isText && !ofCells && values.length > 0) return { pages: textPages(cells, flatLevels) };
+  const bytes = plain(ofCells?.entries ?? values);
+  const dictionary = ofCells ? { ...ofCells, entries: bytes } : numberDictionary(bytes);
+  const statistics = type === 'INT64' ? integerRange(dictionary?.entries ?? bytes, count - values.length) : undefined;
   return { pages: [whole], dictionary, plain: bytes, statistics };
 }
 

@@ -1,4 +1,7 @@
-import type { Measured } from '../harness/case.js';
+import type { Measured } from './case.js';
+
+/** For work of a few seconds, which varies by a tenth from run to run. */
+export const SHORT_ROUNDS = 5;
 
 export function median(values: readonly number[]): number {
   return values.toSorted((a, b) => a - b)[values.length >> 1] ?? NaN;
