@@ -8,6 +8,7 @@ import { findOneFile } from '../ports/file-matching.js';
 import type { ObjectStore } from '../ports/object-store.js';
 import type { SourceFile, SourceFiles } from '../ports/source-files.js';
 import { MillraceError, show } from '../support/errors.js';
+import { rowBuilder } from '../values/compiled-rows.js';
 import type { FileOptions } from '../values/file-options.js';
 import { type JsonRow, jsonRowReader } from '../values/json-row.js';
 import type { Json, Schema } from '../values/types.js';
@@ -88,19 +89,21 @@ export async function buildDataset(
 
   async function* batches(): AsyncIterable<JsonRow[]> {
     const originals = passed.length > 0 ? rawRows(backend.files, file, options) : undefined;
-    const blank = Object.fromEntries(Object.keys(own).map((column) => [column, null]));
     try {
       for await (const results of resultRows(backend.objects, resultPrefix(work.prefix), {
         ...computed,
         [ERROR_COLUMN]: 'string',
       })) {
         const raw = (await originals?.take(results.length)) ?? [];
-        yield results.map(({ [ERROR_COLUMN]: error, ...result }, index) => {
-          const row: JsonRow = { ...blank, ...result };
-          for (const column of passed) row[column] = raw[index]?.[column] ?? null;
-          if (error) row[errorColumn] = error;
-          return row;
-        });
+        const rowAt = rowBuilder(
+          Object.keys(schema).map((column) => {
+            const from = Object.hasOwn(computed, column) ? results : raw;
+            return [column, (index: number) => from[index]?.[column] ?? null];
+          }),
+        );
+        yield results.map(({ [ERROR_COLUMN]: error }, index) =>
+          error ? { ...rowAt(index), [errorColumn]: error } : rowAt(index),
+        );
       }
     } finally {
       await backend.discard(work.prefix);

@@ -1,3 +1,4 @@
+import { rowBuilder } from '../../values/compiled-rows.js';
 import { cellParser } from '../../values/parse-cell.js';
 import { columnProblem, type ParserFor } from '../../values/parse-row.js';
 import { takeRows } from '../../values/table.js';
@@ -85,8 +86,9 @@ export async function* readParquetRows(
       );
 
     const values = keepRaw || problems.size > 0 ? await Promise.all(read.map(valuesOf)) : [];
-    const rawRow = (row: number): Record<string, Json> =>
-      Object.fromEntries(rawNames.map((name, place) => [name, toJson[place]!(values[place]![row])]));
+    const rawRow = rowBuilder(
+      rawNames.map((name, place) => [name, (row: number) => toJson[place]!(values[place]![row])]),
+    );
     yield {
       ...withoutBadRows(file.name, at, { length: count, columns }, problems, rawRow),
       ...(keepRaw && { raw: Array.from({ length: count }, (_none, row) => rawRow(row)) }),
