@@ -40,11 +40,12 @@ function oldestFirst(buckets: Buckets): Buckets {
   return buckets;
 }
 
-/** Folds what lies before the horizon, and forgets what can change no read any more. */
+/** Folds what lies before the horizon, and forgets what can change no read any more. It uses up `buckets`. */
 export function compact(buckets: Buckets, { window, aggregator }: FeaturePlan, horizon: number): Buckets {
   const earliest = windowRange(window, horizon - CLOCK_SKEW);
   const sorted = oldestFirst(buckets);
-  const compacted: Buckets = [];
+  // What is kept gathers at the end, from here on, where the buckets have been read already.
+  let first = sorted.length;
   let exactLeft = window.kind === 'sliding' ? 0 : MAX_EXACT_TIMES;
   // Every read that reaches a bucket also reaches the newer ones that lie before `earliest.to`.
   let alwaysBeside: Fold | undefined;
@@ -59,10 +60,12 @@ export function compact(buckets: Buckets, { window, aggregator }: FeaturePlan, h
       whole = fold.partial();
     }
     const needed = alwaysBeside ? aggregator.without?.(whole, alwaysBeside.partial()) : whole;
-    if (needed) compacted.push({ time, partial: needed });
+    if (needed)
+      sorted[--first] =
+        needed === newest.partial && time === newest.time ? newest : { time, partial: needed };
     if (aggregator.without && time < earliest.to) (alwaysBeside ??= aggregator.fold()).add(whole);
   }
-  return compacted.reverse();
+  return first === 0 ? sorted : sorted.slice(first);
 }
 
 /** Throws a RowError if a user's own aggregation fails. */

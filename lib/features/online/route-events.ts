@@ -20,18 +20,24 @@ export function routeEvents(plan: SetPlan, logged: readonly CellRow[]): Routed {
   const routed: Routed = { events: new Map(), failures: [] };
   // To spell an item's key takes longer than to prepare an event, so a key of one column is spelt once.
   const byCell = new Map<Cell, LiveEvent[]>();
-  const byKeys = (keys: readonly Cell[]): LiveEvent[] =>
-    getOrAdd(routed.events, itemKey(plan.set.name, keys), () => []);
   for (const row of logged) {
     try {
       const event = prepare(row);
       if (!event) continue;
       const { keys } = event;
-      const ofKey = keys.length === 1 ? getOrAdd(byCell, keys[0]!, () => byKeys(keys)) : byKeys(keys);
+      let ofKey = keys.length === 1 ? byCell.get(keys[0]!) : undefined;
+      if (!ofKey) {
+        ofKey = getOrAdd(routed.events, itemKey(plan.set.name, keys), noEvents);
+        if (keys.length === 1) byCell.set(keys[0]!, ofKey);
+      }
       ofKey.push({ event, position: positionOf(row) });
     } catch (error) {
       routed.failures.push({ event: row, reason: rowMessage(error) });
     }
   }
   return routed;
+}
+
+function noEvents(): LiveEvent[] {
+  return [];
 }
