@@ -47,12 +47,9 @@ export default {
       await timeShops(folder, trainer, shops, rowsEach),
       await timeShops(folder, trainer, 10 * shops, rowsEach),
     ];
-    return growthOf(
-      {
-        '200 boosted models': await sizes('gradientBoosting', 200, 500),
-        '1,000 linear models': await sizes('linear', 1000, 60),
-      },
-      2000,
-    );
+    return growthOf({
+      '200 boosted models': await sizes('gradientBoosting', 200, 500),
+      '1,000 linear models': await sizes('linear', 1000, 60),
+    });
   },
 } satisfies BenchCase;

@@ -32,9 +32,9 @@ export default {
       'The copies and the usual dataset',
       `SELECT range, digest FROM range(10), (${digest('usual')}) EXCEPT (${digest('tenfold')})`,
     );
-    return growthOf(
-      { Backfill: [usual.backfill, tenfold.backfill], Dataset: [usual.dataset, tenfold.dataset] },
-      2000,
-    );
+    return growthOf({
+      Backfill: [usual.backfill, tenfold.backfill],
+      Dataset: [usual.dataset, tenfold.dataset],
+    });
   },
 } satisfies BenchCase;

@@ -1,25 +1,54 @@
+import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { query } from '../flights/data.js';
 import type { BenchCase } from '../harness/case.js';
-import type { Finished } from '../harness/processes.js';
-import { loadMillrace, writeProfiles } from '../online/profiles.js';
+import { growthOf } from '../harness/growth.js';
+import { type Finished, timeMillrace } from '../harness/processes.js';
+import { jsonLinesOf, loadMillrace, someUsers, userId, writeProfiles } from '../online/profiles.js';
 
-async function load(folder: string, keys: number): Promise<Finished> {
-  await writeProfiles(join(folder, `${keys}`), keys);
-  return loadMillrace(join(folder, `${keys}`), keys);
+const CLICKS_EACH = 3;
+
+const CLICKS_CONFIG = `import * as m from 'millrace';
+const clicks = m.streamSource('clicks', {
+  schema: { seen: 'timestamp', user_id: 'string' },
+  timestamp: 'seen',
+  history: m.files('clicks.parquet'),
+});
+const activity = m.streamFeatureSet('activity', { source: clicks, key: 'user_id', features: { clicks: m.count() } });
+export default m.project('bench', { include: [activity] });`;
+
+async function loadBatch(parent: string, keys: number): Promise<Finished> {
+  const folder = join(parent, `batch-${keys}`);
+  await writeProfiles(folder, keys);
+  return loadMillrace(folder, keys);
+}
+
+async function loadStream(parent: string, keys: number): Promise<Finished> {
+  const folder = join(parent, `stream-${keys}`);
+  mkdirSync(folder);
+  writeFileSync(join(folder, 'millrace.config.ts'), CLICKS_CONFIG);
+  await query(
+    folder,
+    `COPY (SELECT TIMESTAMP '2024-01-01' + to_seconds(n) AS seen, 'user-' || n * 7919 % ${keys} AS user_id
+       FROM range(${CLICKS_EACH * keys}) AS numbers (n)) TO 'clicks.parquet'`,
+  );
+  const loaded = await timeMillrace(folder, 'backfill');
+  const users = someUsers(1000, keys).map(userId);
+  writeFileSync(join(folder, 'users.csv'), ['user_id', ...users].join('\n'));
+  const got = jsonLinesOf(await timeMillrace(folder, 'get', 'activity', '--rows', 'users.csv', '--json'));
+  const right = got.filter(({ clicks }) => clicks === CLICKS_EACH).length;
+  if (right !== users.length)
+    throw new Error(`${right} of ${users.length} users have their ${CLICKS_EACH} clicks.`);
+  return loaded;
 }
 
 export default {
-  title: 'Loading ten times as many keys online',
+  title: 'Loading 100,000 keys online, and a million',
   slow: true,
   async run(folder) {
-    const usual = await load(folder, 100_000);
-    const large = await load(folder, 1_000_000);
-    return {
-      timings: { '100,000 keys': usual, '1,000,000 keys': large },
-      figures: [
-        { label: 'Time', value: large.seconds / usual.seconds, unit: '×', atMost: 12 },
-        { label: 'Peak memory', value: large.peakMegabytes / usual.peakMegabytes, unit: '×', atMost: 4 },
-      ],
-    };
+    return growthOf({
+      'A batch set': [await loadBatch(folder, 100_000), await loadBatch(folder, 1_000_000)],
+      'A stream set': [await loadStream(folder, 100_000), await loadStream(folder, 1_000_000)],
+    });
   },
 } satisfies BenchCase;

@@ -3,11 +3,13 @@ import type { Finished } from './processes.js';
 
 /** Half as much again as linear. */
 const MOST_GROWTH = 15;
+/** A query's limit on the laptop, and room for the rest. */
+const MOST_MEGABYTES = 2000;
 
 /** What a job costs at its usual size and at ten times that. */
 export type Sizes = readonly [usual: Finished, tenfold: Finished];
 
-export function growthOf(jobs: Readonly<Record<string, Sizes>>, mostMegabytes: number): Outcome {
+export function growthOf(jobs: Readonly<Record<string, Sizes>>): Outcome {
   const named = Object.entries(jobs);
   return {
     timings: Object.fromEntries(
@@ -23,7 +25,7 @@ export function growthOf(jobs: Readonly<Record<string, Sizes>>, mostMegabytes: n
         label: `${job}: tenfold peak memory`,
         value: tenfold.peakMegabytes,
         unit: 'MB',
-        atMost: mostMegabytes,
+        atMost: MOST_MEGABYTES,
       },
     ]),
   };

@@ -11,23 +11,24 @@ import type { SetPlan } from '../set-plan.js';
 import type { LiveEvent } from './key-state.js';
 import { routeEvents } from './route-events.js';
 
-/** Each call gives, in order and by item key, the wanted keys' events logged past the cut since the call before. */
+/** Each call gives, in order and by item key, the wanted keys' events logged past the cut so far. */
 export function logTail(
   { objects, items }: StorePorts,
   plan: SetPlan,
   { cut, segments }: { readonly cut: Cut; readonly segments: readonly Segment[] },
   wanted: { has(key: string): boolean },
-): () => Promise<Map<string, LiveEvent[]>> {
+): () => Promise<ReadonlyMap<string, readonly LiveEvent[]>> {
   const { source } = plan.set;
   let reached = cut.through;
+  const all = new Map<string, LiveEvent[]>();
   return async () => {
     const { generation = 0 } = (await readSourceState(items, source)) ?? {};
     const generations = generationsOf({ firstLive: cut.generation, generation });
     // Only what the first listing reached is surely without gaps in the second: see `takeSnapshot`.
     const through = lastSequences(await listLive(objects, source, generations, cut.since), reached);
-    const found = new Map<string, LiveEvent[]>();
-    if (Object.entries(through).every(([shard, last]) => last === reached[shard])) return found;
+    if (Object.entries(through).every(([shard, last]) => last === reached[shard])) return all;
 
+    const found = new Map<string, LiveEvent[]>();
     for (const { key, shard, lastSequence } of await listLive(objects, source, generations, cut.since)) {
       const after = reached[shard] ?? '';
       if (lastSequence <= after || lastSequence > (through[shard] ?? '')) continue;
@@ -40,8 +41,8 @@ export function logTail(
       }
     }
     reached = through;
-    for (const events of found.values()) events.sort(bySequence);
-    return found;
+    for (const [item, events] of found) all.set(item, (all.get(item) ?? []).concat(events.sort(bySequence)));
+    return all;
   };
 }
 

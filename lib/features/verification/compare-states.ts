@@ -6,9 +6,10 @@ import { shortHash } from '../../support/hash.js';
 import type { Cell } from '../../values/types.js';
 import { readStanding, type Standing } from '../log/standing.js';
 import { valueAt } from '../online/buckets.js';
-import { applyEvents, type KeyState, type LiveEvent, settle } from '../online/key-state.js';
+import { applyEvents, type KeyState, settle } from '../online/key-state.js';
 import { logTail } from '../online/log-tail.js';
-import { type Rebuild, statesFromResults } from '../online/rebuild-states.js';
+import { readLoggedStates } from '../online/logged-states.js';
+import type { Rebuild } from '../online/rebuild-states.js';
 import { decodeState } from '../online/state-codec.js';
 import type { FeaturePlan, SetPlan } from '../set-plan.js';
 import { rowMessage } from '../user-code.js';
@@ -30,24 +31,20 @@ export async function compareStates(
   rebuild: Rebuild,
   sample?: { readonly keys: number; readonly seed: string },
 ): Promise<Comparison> {
-  const { states, keyCells } = await statesFromResults(ports.objects, plan, rebuild);
-  let keys = [...states.keys()];
+  const logged = await readLoggedStates(ports.objects, plan, rebuild);
+  let { keys } = logged;
   if (sample && keys.length > sample.keys) {
     const drawn = keys.map((key) => shortHash(sample.seed + key, 8) + key).sort();
     keys = drawn.slice(0, sample.keys).map((key) => key.slice(8));
   }
   const standing = await readStanding(ports.items, plan.set.source);
   const readTail = logTail(ports, plan, rebuild, new Set(keys));
-  const later = new Map<string, LiveEvent[]>();
 
   const look = async (group: readonly string[]): Promise<Map<string, (Difference | undefined)[]>> => {
     const stored = await ports.items.get(group);
-    for (const [key, events] of await readTail()) later.set(key, [...(later.get(key) ?? []), ...events]);
+    const later = await readTail();
     const differences = group.map((key, index) => {
-      const [expected, online] = [
-        states.get(key) as KeyState,
-        stored[index] && decodeState(stored[index].body),
-      ];
+      const [expected, online] = [logged.stateOf(key), stored[index] && decodeState(stored[index].body)];
       const seen = later
         .get(key)
         ?.filter(({ position }) => position.sequence <= (online?.marks.get(position.shard)?.sequence ?? ''));
@@ -72,7 +69,7 @@ export async function compareStates(
     if (suspects.length === 0) continue;
     await sleep(SECOND_LOOK_MS);
     for (const [key, differences] of await look(suspects)) {
-      differences.forEach((found, place) => found && tally.add(place, found, keyCells.get(key) ?? []));
+      differences.forEach((found, place) => found && tally.add(place, found, logged.cellsOf(key)));
     }
   }
   return { keys: keys.length, features: tally.features };
