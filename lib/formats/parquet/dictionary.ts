@@ -30,7 +30,11 @@ export function constantDictionary(values: readonly Cell[]): Dictionary<Cell[]> 
   const first = values.at(0);
   if (first === undefined) return undefined;
   for (let at = values.length - 1; at > 0; at--) if (values.at(at) !== first) return undefined;
-  return { size: 1, entries: [first], indices: new Int32Array(indexBuffer(4 * values.length), 0, values.length).fill(0) };
+  return {
+    size: 1,
+    entries: [first],
+    indices: new Int32Array(indexBuffer(4 * values.length), 0, values.length).fill(0),
+  };
 }
 
 export function textDictionary(values: readonly Cell[]): Dictionary<Cell[]> | undefined {

@@ -67,10 +67,7 @@ export class FileEncoder {
             throw new RangeError('Files that are to be put side by side differ in length');
           return group.columns.map(
             ({ meta_data: chunk }) =>
-              [
-                chunk!.path_in_schema[0],
-                { bytes, chunk: chunk as EncodedChunk['chunk'] },
-              ] as const,
+              [chunk!.path_in_schema[0], { bytes, chunk: chunk as EncodedChunk['chunk'] }] as const,
           );
         }),
       );

@@ -96,7 +96,8 @@ function pagingOf({ element: { type }, plain, elementsOf }: ColumnLayout, cells:
   if (isText && !ofCells && values.length > 0) return { pages: textPages(cells, flatLevels) };
   const bytes = plain(ofCells?.entries ?? values);
   const dictionary = ofCells ? { ...ofCells, entries: bytes } : numberDictionary(bytes);
-  const statistics = type === 'INT64' ? integerRange(dictionary?.entries ?? bytes, count - values.length) : undefined;
+  const statistics =
+    type === 'INT64' ? integerRange(dictionary?.entries ?? bytes, count - values.length) : undefined;
   return { pages: [whole], dictionary, plain: bytes, statistics };
 }
 
