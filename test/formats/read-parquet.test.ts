@@ -126,21 +126,21 @@ describe('reading Parquet', () => {
 
   it('splits at row groups, and reads any range in bounded batches', async () => {
     const bytes = await writtenByDuckDb(
-      'SELECT range AS n FROM range(600000)',
-      'FORMAT parquet, ROW_GROUP_SIZE 102400',
+      'SELECT range AS n FROM range(300000)',
+      'FORMAT parquet, ROW_GROUP_SIZE 51200',
     );
     const { files, file } = source('a.parquet', bytes);
     expect((await splitFile(files, file)).map(({ rows }) => rows)).toEqual([
-      { start: 0, end: 204_800 },
-      { start: 204_800, end: 409_600 },
-      { start: 409_600, end: 600_000 },
+      { start: 0, end: 102_400 },
+      { start: 102_400, end: 204_800 },
+      { start: 204_800, end: 300_000 },
     ]);
     const batches = await collect(
-      readRows(files, { file, rows: { start: 110_000, end: 410_001 } }, { n: 'int' }, {}),
+      readRows(files, { file, rows: { start: 55_000, end: 205_001 } }, { n: 'int' }, {}),
     );
     expect(batches.map(({ start, count }) => [start, count])).toEqual([
-      [110_000, 150_001],
-      [260_001, 150_000],
+      [55_000, 75_001],
+      [130_001, 75_000],
     ]);
     for (const { table, positions } of batches) expect(columnOf(table, 'n').join()).toBe(positions.join());
   });
