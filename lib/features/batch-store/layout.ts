@@ -1,6 +1,7 @@
 import { type BatchFeatureSet, batchKeysOf, readsOf } from '../../definitions/batch-sets.js';
 import { pickColumns } from '../../definitions/views.js';
 import { shortHash } from '../../support/hash.js';
+import { memoised } from '../../support/lazy.js';
 import { fileOptionsOf } from '../../values/file-options.js';
 import type { Schema } from '../../values/types.js';
 import { fingerprint } from '../fingerprint.js';
@@ -48,12 +49,8 @@ export function storedSchema({ keys, features }: Layout): Schema {
   return { ...byPlace('k', keys), ...TIMES, ...byPlace('f', features) };
 }
 
-const signatures = new WeakMap<BatchFeatureSet, string>();
-
 /** Identifies what a set's rows mean. Schedule, TTL, size, metadata and where files lie are no part of it. */
-export function setSignature(set: BatchFeatureSet): string {
-  const known = signatures.get(set);
-  if (known) return known;
+export const setSignature = memoised((set: BatchFeatureSet): string => {
   const pieces = set.sql?.match(/'[^']*'|"[^"]*"|--.*|\/\*[^]*?\*\/|\w+|\S/g);
   const sql = pieces
     ?.filter((piece) => !/^(--|\/\*|;)/.test(piece))
@@ -78,10 +75,8 @@ export function setSignature(set: BatchFeatureSet): string {
       ];
     });
   const code = [sql, fingerprint(set.transform), set.wholeTable ?? false];
-  const signature = shortHash(JSON.stringify([layoutOf(set), reads, code, set.timestamp]));
-  signatures.set(set, signature);
-  return signature;
-}
+  return shortHash(JSON.stringify([layoutOf(set), reads, code, set.timestamp]));
+});
 
 function sorted(schema: Schema): Schema {
   return Object.fromEntries(Object.entries(schema).sort(([a], [b]) => (a < b ? -1 : 1)));
