@@ -4,6 +4,7 @@ import { exactNumber } from './decimal.js';
 // They are two, and partly spelt out, because V8 then skips through a text several characters at a time.
 const LONG_DIGITS = /[\d.][\d.][\d.][\d.][\d.][\d.][\d.][\d.][\d.]{8}/;
 const LONG_EXPONENT = /[eE][+-]?\d\d\d/;
+const SHORTEST_INEXACT = '1e999'.length;
 const QUOTE_OR_NUMBER = /"|-?\d[\d.eE+-]*/g;
 const INTEGER = /^-?\d+(?:\.0+)?$/;
 
@@ -21,6 +22,15 @@ export function parseJson(text: string): unknown {
   if (!mayBeInexact(text)) return value;
   const quoted = quoteInexactNumbers(text);
   return quoted.length === text.length ? value : JSON.parse(quoted);
+}
+
+/** A number's literal, as `parseJson` gives it. */
+export function numberOrText(literal: string): number | string {
+  return wouldLoseDigits(literal) ? literal : Number(literal);
+}
+
+function wouldLoseDigits(literal: string): boolean {
+  return literal.length >= SHORTEST_INEXACT && mayBeInexact(literal) && !survivesAsDouble(literal);
 }
 
 function mayBeInexact(text: string): boolean {
@@ -57,7 +67,7 @@ function quoteInexactNumbers(json: string): string {
     const [token] = match;
     if (token === '"') {
       QUOTE_OR_NUMBER.lastIndex = endOfString(json, match.index);
-    } else if (mayBeInexact(token) && !survivesAsDouble(token)) {
+    } else if (wouldLoseDigits(token)) {
       quoted += `${json.slice(copied, match.index)}"${token}"`;
       copied = match.index + token.length;
     }

@@ -19,10 +19,12 @@ function sums(
   };
 }
 
+const ONE = [1] as const;
+
 const addOne = (a: [number], b: [number]): [number] => [a[0] + b[0]];
 
 export const COUNT: Aggregator = {
-  prepare: () => [1],
+  prepare: () => ONE,
   fold: pairwise(addOne, ([count]) => count, 0),
   sql: sums([counted], ([count]) => `coalesce(${count}, 0e0)`),
 };

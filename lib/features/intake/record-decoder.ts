@@ -3,8 +3,8 @@ import type { StreamSource } from '../../definitions/sources.js';
 import { messageOf } from '../../support/errors.js';
 import { memoised } from '../../support/lazy.js';
 import { stringifyValues } from '../../values/json-row.js';
-import { parseJson } from '../../values/json.js';
 import { rowParser } from '../../values/parse-row.js';
+import { similarJsonParser } from '../../values/similar-json.js';
 import type { CellRow } from '../../values/types.js';
 import { eventProblem } from '../check-event.js';
 import { deaggregate, isAggregated } from './kpl.js';
@@ -27,7 +27,7 @@ export function eventRecord(source: StreamSource, json: string): Buffer {
 
 /** Finds the events in a record's data, which is base64. None may be ahead of `now`. */
 export const recordDecoder = memoised((source: StreamSource): ((data: string, now: number) => Outcome[]) => {
-  const parse = rowParser(source.schema);
+  const [parseJson, parse] = [similarJsonParser(), rowParser(source.schema)];
   const check = (raw: unknown, now: number, data: string): Outcome => {
     const parsed = parse(raw);
     if ('problem' in parsed) return { problem: parsed.problem.message, data };

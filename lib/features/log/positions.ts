@@ -38,11 +38,12 @@ export function positionOf(row: CellRow): Position {
   };
 }
 
+const lengthPrefixes: string[] = [];
+
 /** Sequence numbers have up to 129 digits. Led by their length, they sort as text in any engine. */
 export function sortable(sequenceNumber: string): string {
   const digits = sequenceNumber[0] === '0' ? sequenceNumber.replace(/^0+(?=.)/, '') : sequenceNumber;
-  const { length } = digits;
-  return `${length < 10 ? '00' : length < 100 ? '0' : ''}${length}` + digits;
+  return (lengthPrefixes[digits.length] ??= String(digits.length).padStart(3, '0')) + digits;
 }
 
 export function subsequence(sequence: string, index: number): string {
