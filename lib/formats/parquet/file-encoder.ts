@@ -1,9 +1,9 @@
 import { type KeyValue, parquetMetadata } from 'hyparquet';
 import { ByteWriter } from 'hyparquet-writer';
-import { writeMetadata } from 'hyparquet-writer/src/metadata.js';
 import { total } from '../../support/collections.js';
 import { columnOf } from '../../values/table.js';
 import type { Cell, Table } from '../../values/types.js';
+import { writeFooter } from './footer.js';
 import { writeChunk, type ColumnLayout } from './write-chunk.js';
 import type { ColumnChunk, RowGroup, SchemaElement } from './writer-types.js';
 
@@ -22,7 +22,7 @@ export type SharedChunks = Map<readonly Cell[], EncodedChunk & { readonly layout
 
 /**
  * Encodes a Parquet file piece by piece. hyparquet-writer's own ParquetWriter writes only version 2 pages,
- * which fewer readers handle, and takes nearly twice as long, so only its encodings and footer are used.
+ * which fewer readers handle, and takes nearly twice as long, so only its byte writer and Snappy are used.
  */
 export class FileEncoder {
   private readonly out = new ByteWriter(1 << 14);
@@ -113,15 +113,8 @@ export class FileEncoder {
   /** All bytes not yet drained, ending with the footer. */
   finish(): Uint8Array {
     const columns = [...this.columns.values()];
-    writeMetadata(this.out, {
-      version: 1,
-      created_by: 'millrace version 1.0.0 (build 1)', // The form that parquet-java parses before it trusts a file.
-      schema: [{ name: 'schema', num_children: columns.length }, ...columns.flatMap(schemaElements)],
-      num_rows: this.groups.reduce((sum, group) => sum + group.num_rows, 0n),
-      row_groups: this.groups,
-      key_value_metadata: this.keyValues,
-      metadata_length: 0,
-    });
+    const schema = [{ name: 'schema', num_children: columns.length }, ...columns.flatMap(schemaElements)];
+    writeFooter(this.out, schema, this.groups, this.keyValues);
     this.out.appendBytes(Buffer.from(PARQUET_MAGIC));
     return this.out.getBytes();
   }

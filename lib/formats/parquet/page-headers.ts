@@ -1,19 +1,13 @@
 import type { ByteWriter } from 'hyparquet-writer';
+import { ThriftStruct } from './thrift.js';
 
-/*
- * A page's header, in Thrift's compact protocol. A small file is mostly headers, and hyparquet-writer's general
- * serialiser would take longer over them than encoding the values takes. A field starts with a byte of its
- * distance from the field before and its type.
- */
-
-const [INTEGER, STRUCT, STOP] = [5, 12, 0];
 const [PLAIN, PLAIN_DICTIONARY, RLE] = [0, 2, 3];
 
-/** The page's type, how far the field of its own header lies past the three common ones, and what follows its count. */
+/** The page's type, the field that holds its own header, and what follows the count there. */
 const PAGE_KINDS = {
-  plain: { type: 0, distance: 2, encodings: [PLAIN, RLE, RLE] },
-  indices: { type: 0, distance: 2, encodings: [PLAIN_DICTIONARY, RLE, RLE] },
-  dictionary: { type: 2, distance: 4, encodings: [PLAIN_DICTIONARY] },
+  plain: { type: 0, field: 5, encodings: [PLAIN, RLE, RLE] },
+  indices: { type: 0, field: 5, encodings: [PLAIN_DICTIONARY, RLE, RLE] },
+  dictionary: { type: 2, field: 7, encodings: [PLAIN_DICTIONARY] },
 };
 
 export type PageKind = keyof typeof PAGE_KINDS;
@@ -25,17 +19,10 @@ export function writePageHeader(
   size: number,
   compressedSize: number,
 ): void {
-  const { type, distance, encodings } = PAGE_KINDS[kind];
-  writeIntegers(out, [type, size, compressedSize]);
-  out.appendUint8((distance << 4) | STRUCT);
-  writeIntegers(out, [count, ...encodings]);
-  out.appendUint8(STOP);
-  out.appendUint8(STOP);
-}
-
-function writeIntegers(out: ByteWriter, values: readonly number[]): void {
-  for (const value of values) {
-    out.appendUint8((1 << 4) | INTEGER);
-    out.appendVarInt(2 * value);
-  }
+  const { type, field, encodings } = PAGE_KINDS[kind];
+  const header = new ThriftStruct(out).int(1, type).int(2, size).int(3, compressedSize);
+  const own = header.struct(field).int(1, count);
+  encodings.forEach((encoding, place) => own.int(2 + place, encoding));
+  own.end();
+  header.end();
 }
