@@ -1,4 +1,6 @@
 import { fileURLToPath } from 'node:url';
+import { setFlagsFromString } from 'node:v8';
+import { runInNewContext } from 'node:vm';
 import { DuckDBInstance } from '@duckdb/node-api';
 import type * as Definitions from '../../lib/definitions/index.js';
 import type * as Decoding from '../../lib/features/intake/decode-records.js';
@@ -61,7 +63,13 @@ function expected(flights: readonly Flight[], origin: string, at: number): objec
   };
 }
 
+setFlagsFromString('--expose-gc');
+const collectGarbage = runInNewContext('gc') as (options: { type: 'minor' }) => void;
+
 async function timed(work: () => unknown): Promise<Measured> {
+  // On a heap that the turn before left full, V8 finds all of the first batch alive, and from then on allocates
+  // every batch as if it were to last.
+  collectGarbage({ type: 'minor' });
   const [started, cpu] = [performance.now(), process.cpuUsage()];
   await work();
   const { user, system } = process.cpuUsage(cpu);
