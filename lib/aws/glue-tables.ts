@@ -11,11 +11,11 @@ import { chunk } from '../support/collections.js';
 import { messageOf } from '../support/errors.js';
 import { shortHash } from '../support/hash.js';
 import { backOff } from '../support/retry.js';
+import { HOUR } from '../support/time.js';
 import { faultOf } from './service-errors.js';
 
-const HOUR_MS = 3_600_000;
 /** Far longer than Athena lets a query run. */
-const ABANDONED_AFTER_MS = 48 * HOUR_MS;
+const ABANDONED_AFTER_MS = 48 * HOUR;
 const MAX_DELETE_TABLES = 100;
 const CONCURRENT_CREATES = 4;
 const CREATE_ATTEMPTS = 5;
@@ -68,7 +68,7 @@ export function glueTables(
   /** One listing an hour for each process, of a database that holds only the running queries' tables. */
   async function abandonedTables(): Promise<string[]> {
     const now = Date.now();
-    if (now - sweptAt < HOUR_MS) return [];
+    if (now - sweptAt < HOUR) return [];
     sweptAt = now;
     const names: string[] = [];
     for await (const page of paginateGetTables({ client: glue }, { DatabaseName: database })) {

@@ -1,10 +1,10 @@
-import { DAY } from '../definitions/windows.js';
 import { type Layout, storedSchema } from '../features/batch-store/layout.js';
 import { type RowSegment, setPrefix, type SetState, type Span } from '../features/batch-store/set-state.js';
 import { decodeTable, encodeTable } from '../formats/stored-table.js';
 import { getObject } from '../ports/documents.js';
 import type { ObjectStore } from '../ports/object-store.js';
 import { shortHash } from '../support/hash.js';
+import { DAY } from '../support/time.js';
 import { columnOf, concatTables, takeRows } from '../values/table.js';
 import type { Table } from '../values/types.js';
 

@@ -1,7 +1,7 @@
-import { MINUTE } from '../definitions/windows.js';
 import { type SetState, updateSetState } from '../features/batch-store/set-state.js';
 import type { WorkflowPorts } from '../ports/index.js';
 import { MillraceError } from '../support/errors.js';
+import { MINUTE } from '../support/time.js';
 
 /** Longer than a task can run. Only an execution that was stopped or timed out lets its lease run out. */
 const LEASE_MS = 20 * MINUTE;

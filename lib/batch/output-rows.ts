@@ -6,7 +6,7 @@ import { encodeTable } from '../formats/stored-table.js';
 import { MAX_ITEM_BYTES } from '../ports/item-store.js';
 import type { ObjectStore } from '../ports/object-store.js';
 import { MillraceError, show } from '../support/errors.js';
-import { iso } from '../support/iso.js';
+import { iso } from '../support/time.js';
 import type { Cell } from '../values/types.js';
 import { type Recipe, replacesByTime } from './recipe.js';
 import { lateByOf, newOnlyReads, type Run } from './runs.js';

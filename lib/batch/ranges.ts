@@ -1,7 +1,7 @@
 import type { BatchFeatureSet } from '../definitions/batch-sets.js';
-import { DAY } from '../definitions/windows.js';
 import { DAWN } from '../features/batch-store/layout.js';
 import type { Contents, Span } from '../features/batch-store/set-state.js';
+import { DAY } from '../support/time.js';
 import { reachOf } from './output-rows.js';
 import type { Range } from './plan-runs.js';
 import type { Recipe } from './recipe.js';

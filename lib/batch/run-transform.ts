@@ -6,7 +6,7 @@ import { readTables } from '../formats/read-tables.js';
 import type { ObjectStore } from '../ports/object-store.js';
 import { getOrAdd, isRecord, total } from '../support/collections.js';
 import { messageOf, MillraceError, show } from '../support/errors.js';
-import { iso } from '../support/iso.js';
+import { iso } from '../support/time.js';
 import { counted } from '../support/wording.js';
 import { rowParser } from '../values/parse-row.js';
 import type { Cell, Schema } from '../values/types.js';

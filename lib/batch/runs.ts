@@ -1,9 +1,10 @@
 import { type BatchFeatureSet, crontabOf, readsOf } from '../definitions/batch-sets.js';
 import { nextFiring } from '../definitions/crontab.js';
 import type { SourceRead } from '../definitions/sources.js';
-import { DAY, durationMs } from '../definitions/windows.js';
+import { durationMs } from '../definitions/windows.js';
 import { DAWN } from '../features/batch-store/layout.js';
 import type { Span } from '../features/batch-store/set-state.js';
+import { DAY } from '../support/time.js';
 import { cellParser } from '../values/parse-cell.js';
 
 /** A run at `to`, the one before it having been at `from`. */

@@ -1,6 +1,5 @@
 import { type BatchFeatureSet, readsOf, sqlName } from '../definitions/batch-sets.js';
 import type { SourceRead } from '../definitions/sources.js';
-import { floorTo } from '../definitions/windows.js';
 import { embeddableSql } from '../dialect/inspect-sql.js';
 import { DAWN } from '../features/batch-store/layout.js';
 import { within } from '../features/batch-store/stored-sql.js';
@@ -10,6 +9,7 @@ import type { ObjectStore } from '../ports/object-store.js';
 import type { SqlJob, SqlTable } from '../ports/sql-engine.js';
 import type { SqlReader } from '../ports/sql-reader.js';
 import { chunk } from '../support/collections.js';
+import { floorTo } from '../support/time.js';
 import { tableOf } from '../values/table.js';
 import type { Schema } from '../values/types.js';
 import type { Output } from './output-rows.js';

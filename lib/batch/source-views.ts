@@ -2,7 +2,7 @@ import type { BatchSource, SourceRead } from '../definitions/sources.js';
 import { fromStored } from '../dialect/typed-views.js';
 import { identifier, list, sqlTable } from '../features/sql/text.js';
 import type { SqlTable } from '../ports/sql-engine.js';
-import { iso } from '../support/iso.js';
+import { iso } from '../support/time.js';
 import { type Schema, storageType } from '../values/types.js';
 import { readsByArrival } from './runs.js';
 

@@ -1,6 +1,5 @@
 import type { BatchSource, Files } from '../definitions/sources.js';
 import type { WarehouseTable } from '../definitions/warehouses.js';
-import { DAY, floorTo } from '../definitions/windows.js';
 import { toStored } from '../dialect/typed-views.js';
 import { DAWN, DUSK } from '../features/batch-store/layout.js';
 import type { Span } from '../features/batch-store/set-state.js';
@@ -12,7 +11,7 @@ import { encodeTable } from '../formats/stored-table.js';
 import type { WorkflowPorts } from '../ports/index.js';
 import type { SqlJob } from '../ports/sql-engine.js';
 import { MillraceError, show } from '../support/errors.js';
-import { iso } from '../support/iso.js';
+import { DAY, floorTo, iso } from '../support/time.js';
 import { columnOf, takeRows } from '../values/table.js';
 import { stagedSchema, timeLiteral } from './source-views.js';
 

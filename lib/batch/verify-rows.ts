@@ -12,7 +12,7 @@ import {
 } from '../features/verification/verification.js';
 import type { StorePorts } from '../ports/index.js';
 import type { SqlReader } from '../ports/sql-reader.js';
-import { iso } from '../support/iso.js';
+import { iso } from '../support/time.js';
 import { cellParser } from '../values/parse-cell.js';
 import { type Cell, storageType } from '../values/types.js';
 import type { KeyVersions } from './sync-online.js';

@@ -15,7 +15,7 @@ import { DAWN } from '../features/batch-store/layout.js';
 import { readSetState } from '../features/batch-store/set-state.js';
 import type { StorePorts } from '../ports/index.js';
 import { isRecord } from '../support/collections.js';
-import { iso } from '../support/iso.js';
+import { iso } from '../support/time.js';
 import type { Schema } from '../values/types.js';
 
 type Stores = Pick<StorePorts, 'items' | 'clock'>;

@@ -1,6 +1,7 @@
 import { monitoringOf, type RetrainingTrigger } from '../definitions/monitoring.js';
 import { findDefinition } from '../definitions/registry.js';
 import { saveServedInputs } from '../inference/served-inputs.js';
+import { iso } from '../support/time.js';
 import { type DriftReport, measureDrift } from '../training/monitoring/drift.js';
 import { cooldownEnd, readRetraining } from '../training/monitoring/retraining.js';
 import type { Backend } from './backend.js';
@@ -27,7 +28,7 @@ export async function retraining({ project, items, clock }: Stores, name: string
   const end = cooldownEnd(model, state, clock.now());
   return {
     retrainOn: monitoringOf(model).retrainOn,
-    cooldownUntil: end === undefined ? null : new Date(end).toISOString(),
-    last: state.last && { at: new Date(state.last.at).toISOString(), reason: state.last.reason },
+    cooldownUntil: end === undefined ? null : iso(end),
+    last: state.last && { at: iso(state.last.at), reason: state.last.reason },
   };
 }

@@ -1,7 +1,7 @@
 import { WORKFLOW_TIMEOUT_SECONDS } from '../../stepfunctions/build-workflow.js';
 import { readRunRecords, type RunRecord } from '../handlers/run-records.js';
 import { isRunning } from '../local/process-lock.js';
-import { iso } from '../support/iso.js';
+import { iso } from '../support/time.js';
 import type { Backend } from './backend.js';
 
 export interface ListedRun extends Pick<

@@ -11,7 +11,7 @@ import { readStanding } from '../features/log/standing.js';
 import { planOf } from '../features/set-plan.js';
 import type { StorePorts } from '../ports/index.js';
 import { MillraceError } from '../support/errors.js';
-import { iso } from '../support/iso.js';
+import { iso } from '../support/time.js';
 import { changedInputs } from '../training/input-meanings.js';
 import { readManifest, servingVersion } from '../training/model-registry.js';
 

@@ -8,7 +8,7 @@ import { hasKind, KIND_NAMES } from '../definitions/kinds.js';
 import type { Definition } from '../definitions/project.js';
 import { findAny } from '../definitions/registry.js';
 import { viewOf } from '../definitions/views.js';
-import { iso } from '../support/iso.js';
+import { iso } from '../support/time.js';
 import type { Schema } from '../values/types.js';
 
 /** How the playground calls a definition. */

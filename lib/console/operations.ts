@@ -11,7 +11,7 @@ import { definitionsOf, findAny } from '../definitions/registry.js';
 import { listQuarantined } from '../features/quarantine.js';
 import { lastVerification } from '../features/verification/last-verification.js';
 import { MillraceError } from '../support/errors.js';
-import { iso } from '../support/iso.js';
+import { iso } from '../support/time.js';
 import type { JsonRow } from '../values/json-row.js';
 import { ACTION_REQUEST, perform } from './actions.js';
 import { detailsOf, entryOf } from './catalog.js';

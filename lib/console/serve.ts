@@ -7,7 +7,7 @@ import { parseTime } from '../handlers/steps/inputs.js';
 import { serveApi } from '../local/api-server.js';
 import type { Telemetry } from '../ports/telemetry.js';
 import { messageOf } from '../support/errors.js';
-import { iso } from '../support/iso.js';
+import { iso } from '../support/time.js';
 import { consoleHandler } from './console-handler.js';
 import { LiveProject } from './live-project.js';
 import type { Setting } from './operations.js';

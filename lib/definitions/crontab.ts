@@ -1,6 +1,6 @@
 import { ownValue } from '../support/collections.js';
 import { MillraceError, show } from '../support/errors.js';
-import { DAY_MS } from '../values/parse-time.js';
+import { DAY as DAY_MS, floorTo } from '../support/time.js';
 
 interface Field {
   readonly name: string;
@@ -65,11 +65,7 @@ export function toEventBridgeCron(text: string): string {
 export function nextFiring(text: string, after: number): number {
   const { minutes, hours, days, months, weekdays } = parse(text);
   const timesOfDay = hours.flatMap((hour) => minutes.map((minute) => (hour * 60 + minute) * 60_000));
-  for (
-    let midnight = Math.floor(after / DAY_MS) * DAY_MS;
-    Math.abs(midnight) <= LAST_DATE_MS;
-    midnight += DAY_MS
-  ) {
+  for (let midnight = floorTo(after, DAY_MS); Math.abs(midnight) <= LAST_DATE_MS; midnight += DAY_MS) {
     const date = new Date(midnight);
     if (!months.includes(date.getUTCMonth() + 1)) continue;
     if (!days.includes(date.getUTCDate()) || !weekdays.includes(date.getUTCDay())) continue;

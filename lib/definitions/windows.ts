@@ -1,10 +1,7 @@
+import { DAY, floorTo, HOUR, MINUTE, SECOND } from '../support/time.js';
+
 /** A whole number and a unit, such as '90s', '4h' or '30d'. */
 export type Duration = `${number}${'ms' | 's' | 'm' | 'h' | 'd' | 'w'}`;
-
-const SECOND = 1000;
-export const MINUTE = 60 * SECOND;
-export const HOUR = 60 * MINUTE;
-export const DAY = 24 * HOUR;
 
 const UNITS: Readonly<Record<string, number>> = { ms: 1, s: SECOND, m: MINUTE, h: HOUR, d: DAY, w: 7 * DAY };
 const LONGEST = 100 * 366 * DAY;
@@ -61,11 +58,6 @@ export function windowRange(window: Window, at: number): { from: number; to: num
     case 'unbounded':
       return { from: -Infinity, to: at };
   }
-}
-
-/** Rounds towards the past, before 1970 too. The division never rounds a safe integer up to the next multiple. */
-export function floorTo(time: number, size: number): number {
-  return Math.floor(time / size) * size;
 }
 
 function greatestCommonDivisor(a: number, b: number): number {

@@ -1,3 +1,4 @@
+import { DAY, HOUR, MINUTE, SECOND } from '../support/time.js';
 import { cast } from './casts.js';
 import { quote, typed, type Value } from './emit.js';
 import { invalid, refuse } from './sql-error.js';
@@ -18,10 +19,10 @@ import { instantOf, zoneNamed } from './zones.js';
 
 export const UNIT_MS: Readonly<Record<string, number>> = {
   millisecond: 1,
-  second: 1000,
-  minute: 60_000,
-  hour: 3_600_000,
-  day: 86_400_000,
+  second: SECOND,
+  minute: MINUTE,
+  hour: HOUR,
+  day: DAY,
   week: 604_800_000,
 };
 export const UNIT_MONTHS: Readonly<Record<string, number>> = { month: 1, quarter: 3, year: 12 };

@@ -1,4 +1,4 @@
-import { DAY_MS } from '../values/parse-time.js';
+import { DAY } from '../support/time.js';
 import { decimalShape, elementType, storageType, type ColumnType, type ScalarType } from '../values/types.js';
 
 const FIRST_MS = Date.parse('0001-01-01T00:00:00.000Z');
@@ -11,8 +11,8 @@ export function fromStored(expression: string, type: ColumnType): string {
   const element = elementType(type);
   if (element) return arrayFromStored(cell, element);
   // Some versions of date_add take only 32 bits, so days and milliseconds are added apart.
-  const day = `date_add('day', ${cell} / ${DAY_MS}, TIMESTAMP '1970-01-01 00:00:00.000')`;
-  if (type === 'timestamp') return `date_add('millisecond', ${cell} % ${DAY_MS}, ${day})`;
+  const day = `date_add('day', ${cell} / ${DAY}, TIMESTAMP '1970-01-01 00:00:00.000')`;
+  if (type === 'timestamp') return `date_add('millisecond', ${cell} % ${DAY}, ${day})`;
   return `CAST(${type === 'date' ? day : cell} AS ${SQL_NAMES[type] ?? type})`;
 }
 
@@ -50,7 +50,7 @@ function conversion(value: string, type: ColumnType): { fits: string; cell: stri
   if (type === 'timestamp' || type === 'date') {
     const instant = `CAST(${value} AS timestamp(3) with time zone)`;
     const cell = `date_diff('millisecond', TIMESTAMP '1970-01-01 00:00:00.000 UTC', ${instant})`;
-    const whole = type === 'date' ? ` AND ${cell} % ${DAY_MS} = 0` : '';
+    const whole = type === 'date' ? ` AND ${cell} % ${DAY} = 0` : '';
     return { fits: `${instant} = ${value} AND ${cell} BETWEEN ${FIRST_MS} AND ${LAST_MS}${whole}`, cell };
   }
   const cast = `CAST(${value} AS ${SQL_NAMES[type] ?? type})`;

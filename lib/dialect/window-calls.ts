@@ -1,3 +1,4 @@
+import { DAY } from '../support/time.js';
 import { coerce, unify } from './casts.js';
 import { clause, sortSql } from './clauses.js';
 import { constantOf, typed, type Value } from './emit.js';
@@ -132,6 +133,6 @@ function rangeOffset(offset: Value, { type }: Value): string {
       ? refuse('a frame of months outside UTC')
       : `to_months(${size})`;
   }
-  if (type.kind === 'date' && size % 86_400_000 !== 0) invalid('A frame over dates takes whole days.');
+  if (type.kind === 'date' && size % DAY !== 0) invalid('A frame over dates takes whole days.');
   return `to_milliseconds(${size})`;
 }

@@ -1,6 +1,6 @@
 import type { StreamSource } from '../definitions/sources.js';
 import { MAX_AHEAD } from '../definitions/windows.js';
-import { iso } from '../support/iso.js';
+import { iso } from '../support/time.js';
 import type { Cell } from '../values/types.js';
 
 /** Why an event whose values are well typed is refused all the same; `now` is Infinity for history. */

@@ -6,6 +6,7 @@ import type { ObjectStore } from '../ports/object-store.js';
 import { show } from '../support/errors.js';
 import { shortHash } from '../support/hash.js';
 import { checkFormat } from '../support/stored-format.js';
+import { iso } from '../support/time.js';
 import { jsonRowMaker } from '../values/json-row.js';
 import type { CellRow } from '../values/types.js';
 import { positionOf } from './log/positions.js';
@@ -91,7 +92,7 @@ export async function quarantine(
       ...bad,
     })),
   );
-  const day = new Date(now).toISOString().slice(0, 10);
+  const day = iso(now).slice(0, 10);
   await objects.put(`${eventsPrefix(source)}${day}/${shortHash(body)}.jsonl`, body);
   telemetry.count('EventsQuarantined', events.length);
   // Nobody is waiting for an answer about a stream's events, so the log is where they are heard of.

@@ -3,7 +3,7 @@ import type { DerivedData } from '../definitions/services.js';
 import type { StreamSource } from '../definitions/sources.js';
 import { isRecord } from '../support/collections.js';
 import { messageOf, MillraceError, show } from '../support/errors.js';
-import { iso } from '../support/iso.js';
+import { iso } from '../support/time.js';
 import { userValue } from '../values/convert-cell.js';
 import { cellParser } from '../values/parse-cell.js';
 import { rowParser } from '../values/parse-row.js';

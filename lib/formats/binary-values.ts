@@ -1,5 +1,7 @@
 // How Parquet and Avro alike hold decimals, times and text.
 
+import { iso } from '../support/time.js';
+
 /** A file that claims more decimal places is damaged. */
 export const MAX_SCALE = 1000;
 
@@ -19,7 +21,7 @@ export function wholeMilliseconds(ticks: bigint, ticksPerMs: bigint): number {
 /** Millrace has no type for a time of day, so it is text. */
 export function timeOfDay(ticks: bigint, ticksPerMs: bigint): string {
   const ticksPerSecond = ticksPerMs * 1000n;
-  const clock = new Date(Number(ticks / ticksPerSecond) * 1000).toISOString().slice(11, 19);
+  const clock = iso(Number(ticks / ticksPerSecond) * 1000).slice(11, 19);
   const fraction = ticks % ticksPerSecond;
   return fraction === 0n ? clock : `${clock}.${String(ticksPerSecond + fraction).slice(1)}`;
 }

@@ -4,7 +4,7 @@ import { type ObjectStore, WORK_PREFIX } from '../ports/object-store.js';
 import type { SqlEngine, SqlJob } from '../ports/sql-engine.js';
 import { jsonOfText, type SqlReader } from '../ports/sql-reader.js';
 import { MillraceError } from '../support/errors.js';
-import { DAY_MS } from '../values/parse-time.js';
+import { DAY, iso } from '../support/time.js';
 import { rowsOf } from '../values/table.js';
 import type { Json } from '../values/types.js';
 
@@ -59,7 +59,7 @@ function jsonOf(text: Text, type: SqlType): Json {
   const [sign, size] = [text.startsWith('-') ? '-' : '', Math.abs(Number(text))];
   switch (type.kind) {
     case 'interval day to second':
-      return `${sign}${Math.floor(size / DAY_MS)} ${new Date(size % DAY_MS).toISOString().slice(11, 23)}`;
+      return `${sign}${Math.floor(size / DAY)} ${iso(size % DAY).slice(11, 23)}`;
     case 'interval year to month':
       return `${sign}${Math.floor(size / 12)}-${size % 12}`;
     case 'decimal':

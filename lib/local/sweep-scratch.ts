@@ -1,9 +1,10 @@
 import { readdir, rm } from 'node:fs/promises';
 import { join } from 'node:path';
+import { DAY } from '../support/time.js';
 import { statIfPresent, unlessMissing } from './file-access.js';
 
 /** Longer than any workflow may run. */
-const ABANDONED_AFTER_MS = 24 * 60 * 60 * 1000;
+const ABANDONED_AFTER_MS = DAY;
 
 /** Removes what killed runs left in `<folder>/<workflow>/<run>`, as the bucket's lifecycle rule does on AWS. */
 export async function sweepScratch(folder: string): Promise<void> {

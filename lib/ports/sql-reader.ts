@@ -1,3 +1,4 @@
+import { iso } from '../support/time.js';
 import { jsonValue } from '../values/convert-cell.js';
 import type { Json } from '../values/types.js';
 import type { SqlEngine, SqlJob } from './sql-engine.js';
@@ -27,5 +28,5 @@ export function jsonOfText(text: string | null | undefined, type: string): Json 
     ? (/^(\S+) (\S+)(?: (UTC|[+-]\d\d:\d\d))?$/.exec(text) ?? [])
     : [];
   const instant = Date.parse(`${day}T${time}${zone === undefined || zone === 'UTC' ? 'Z' : zone}`);
-  return day === undefined || Number.isNaN(instant) ? text : new Date(instant).toISOString();
+  return day === undefined || Number.isNaN(instant) ? text : iso(instant);
 }

@@ -1,6 +1,7 @@
 import type { Model } from '../definitions/models.js';
 import { getOrAdd } from '../support/collections.js';
 import { MillraceError, show } from '../support/errors.js';
+import { iso } from '../support/time.js';
 import { type BlockRange, type Side, SIDES } from './example-blocks.js';
 import type { GroupedExamples } from './group-examples.js';
 import { classesOf } from './labels.js';
@@ -42,7 +43,7 @@ export function learnableClasses(
     throw new MillraceError(`Model "${model.name}": ${problem}`);
   };
   const split = splitOf(model);
-  const where = 'at' in split ? `before ${new Date(split.at).toISOString()}` : 'in the training set';
+  const where = 'at' in split ? `before ${iso(split.at)}` : 'in the training set';
   if (groups.every(({ files }) => files.train.entries.length === 0))
     refuse(`no usable example lies ${where}. Check split, where and label.`);
   const labelsOf = (side: Side): string[] => groups.flatMap(({ files }) => files[side].labels);

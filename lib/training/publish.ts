@@ -3,6 +3,7 @@ import { shapeOf } from '../definitions/views.js';
 import { fingerprint } from '../features/fingerprint.js';
 import type { StorePorts } from '../ports/index.js';
 import { MillraceError } from '../support/errors.js';
+import { iso } from '../support/time.js';
 import { jsonValue } from '../values/convert-cell.js';
 import { cellParser } from '../values/parse-cell.js';
 import type { Json } from '../values/types.js';
@@ -99,7 +100,7 @@ export async function publish(
     format: RECORD_FORMAT,
     model: model.name,
     version,
-    trainedAt: new Date(now).toISOString(),
+    trainedAt: iso(now),
     previous,
     data: { ...data, split },
     definition: asJson(model),

@@ -1,3 +1,4 @@
+import { iso } from '../support/time.js';
 import {
   decimalShape,
   elementType,
@@ -27,9 +28,9 @@ export function jsonValue(type: ColumnType): (cell: Cell) => Json {
   if (elementType(type)) return unlessNull(elementsOf);
   switch (type) {
     case 'timestamp':
-      return unlessNull((cell) => new Date(cell as number).toISOString());
+      return unlessNull((cell) => iso(cell as number));
     case 'date':
-      return unlessNull((cell) => new Date(cell as number).toISOString().slice(0, 10));
+      return unlessNull((cell) => iso(cell as number).slice(0, 10));
     case 'bigint':
       return unlessNull(String);
     case 'float':

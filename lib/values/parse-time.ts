@@ -1,6 +1,5 @@
+import { DAY } from '../support/time.js';
 import { refuse } from './value-error.js';
-
-export const DAY_MS = 86_400_000;
 
 const FIRST_TIME = Date.parse('0001-01-01T00:00:00.000Z');
 const LAST_TIME = Date.parse('9999-12-31T23:59:59.999Z');
@@ -27,7 +26,7 @@ export function parseTimestamp(raw: unknown): number {
 
 export function parseDate(raw: unknown): number {
   const time = parseTime(raw, 'date');
-  if (time % DAY_MS === 0) return time;
+  if (time % DAY === 0) return time;
   return refuse(
     raw,
     'date',
@@ -59,7 +58,7 @@ function fromUsualText(text: string): number | undefined {
   if (day < 1 || day > daysIn(year, month) || hour > 23) return undefined;
   const seconds = (hour * 60 + pairAt(text, 14)) * 60 + pairAt(text, 17);
   const milliseconds = text.length > 20 ? 10 * pairAt(text, 20) + text.charCodeAt(22) - ZERO : 0;
-  return daysSinceEpoch(year, month, day) * DAY_MS + seconds * 1000 + milliseconds;
+  return daysSinceEpoch(year, month, day) * DAY + seconds * 1000 + milliseconds;
 }
 
 function pairAt(text: string, at: number): number {
@@ -91,7 +90,7 @@ function fromText(raw: string, type: TimeType): number {
   const millisecond = parts[7] ? Number(parts[7].slice(0, 3).padEnd(3, '0')) : 0;
   const minutesAhead = (zoneHours * 60 + zoneMinutes) * (parts[8] === '-' ? -1 : 1);
   const seconds = (hour * 60 + minute - minutesAhead) * 60 + second;
-  return daysSinceEpoch(year, month, day) * DAY_MS + seconds * 1000 + millisecond;
+  return daysSinceEpoch(year, month, day) * DAY + seconds * 1000 + millisecond;
 }
 
 function daysIn(year: number, month: number): number {

@@ -6,12 +6,12 @@ import { modelDrift, retraining } from '../../lib/client/drift.js';
 import { runWorkflow } from '../../lib/client/run-workflow.js';
 import { trainIfNeeded } from '../../lib/client/train.js';
 import { schedulesOf } from '../../lib/definitions/schedules.js';
-import { DAY, HOUR } from '../../lib/definitions/windows.js';
 import { readRunRecords } from '../../lib/handlers/run-records.js';
 import type { StepEvent } from '../../lib/handlers/workflow.js';
 import { modelCache } from '../../lib/inference/model-cache.js';
 import { predictor } from '../../lib/inference/predict.js';
 import { saveServedInputs } from '../../lib/inference/served-inputs.js';
+import { DAY, HOUR } from '../../lib/support/time.js';
 import { beginRun, obstacleTo, readRetraining } from '../../lib/training/monitoring/retraining.js';
 import { SALES, salesModel, salesOf, trainingPlatform } from './harness.js';
 

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { floorTo } from '../../lib/definitions/windows.js';
+import { floorTo } from '../../lib/support/time.js';
 import { parseTimestamp } from '../../lib/values/parse-time.js';
 
 const padded = (max: number, digits = 2) => fc.nat(max).map((number) => String(number).padStart(digits, '0'));

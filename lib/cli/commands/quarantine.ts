@@ -1,7 +1,7 @@
 import { definitionsOf, findDefinition } from '../../definitions/registry.js';
 import { listQuarantined } from '../../features/quarantine.js';
 import { show } from '../../support/errors.js';
-import { iso } from '../../support/iso.js';
+import { iso } from '../../support/time.js';
 import type { CommandRunner } from '../session.js';
 import { formatTable } from '../table.js';
 

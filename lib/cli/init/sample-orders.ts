@@ -1,5 +1,5 @@
-import { DAY, MINUTE } from '../../definitions/windows.js';
 import { hash52 } from '../../support/hash.js';
+import { DAY, iso, MINUTE } from '../../support/time.js';
 
 export const SAMPLE_DAYS = 28;
 const ORDERS = 3000;
@@ -21,7 +21,7 @@ day, plus noise. The orders cover the ${SAMPLE_DAYS} days before the file was wr
 /** Made-up orders as CSV, all delivered before `now`, so that windows read just afterwards are not empty. */
 export function sampleOrders(now: number): string {
   const draw = (...seed: unknown[]): number => hash52(seed.join()) / 2 ** 52;
-  const written = (time: number): string => `${new Date(time).toISOString().slice(0, 19)}Z`;
+  const written = (time: number): string => `${iso(time).slice(0, 19)}Z`;
   const start = now - SAMPLE_DAYS * DAY;
   const span = SAMPLE_DAYS * DAY - 90 * MINUTE;
   const lines = Array.from({ length: ORDERS }, (_line, order) => {

@@ -2,8 +2,8 @@ import { existsSync, lstatSync, mkdirSync, readFileSync, realpathSync } from 'no
 import { renameSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { PACKAGE_ROOT } from '../../config/package-files.js';
-import { DAY } from '../../definitions/windows.js';
 import { codeOf, MillraceError } from '../../support/errors.js';
+import { DAY, iso } from '../../support/time.js';
 import { withPackages } from './manifest.js';
 import { SAMPLE_DAYS, SAMPLE_NOTE, sampleOrders } from './sample-orders.js';
 
@@ -59,7 +59,7 @@ export function scaffold(folder: string, now: number): Change[] {
       create('data/generated-orders.md', SAMPLE_NOTE),
     );
   }
-  const firstDay = new Date(now - SAMPLE_DAYS * DAY).toISOString().slice(0, 10);
+  const firstDay = iso(now - SAMPLE_DAYS * DAY).slice(0, 10);
   changes.push(create(CONFIG, template(CONFIG).replace('2000-01-01', firstDay)));
 
   if (!needsApp) return [...changes, { file: 'cdk.json', action: 'kept' }];

@@ -5,6 +5,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { PROBE_SET, PROBE_SOURCE, probeCarrier, withProbe } from '../../aws/probe.js';
 import { MillraceError, show } from '../../support/errors.js';
 import { inScratch } from '../../support/scratch.js';
+import { HOUR, iso } from '../../support/time.js';
 import type { Json } from '../../values/types.js';
 import type { Backend } from '../backend.js';
 import { buildDataset } from '../build-dataset.js';
@@ -14,7 +15,7 @@ export const PROBE_CHECKS = ['api', 'stream', 'store', 'athena'];
 
 const DELIVERY_WAIT_MS = 60_000;
 /** The probe is dated this far back, so that it lies in the past even if this machine's clock is ahead. */
-const AGE_MS = 3_600_000;
+const AGE_MS = HOUR;
 
 const seeLog = (owner: string): string =>
   `Read the ${owner} function's log in CloudWatch. If it names a denied action, restore that permission to its role; ` +
@@ -48,9 +49,7 @@ export async function* probeChecks(
     );
   } else {
     const stream = await examine('stream', seeLog('API'), async () => {
-      const [result] = await backend.api('events', PROBE_SOURCE.name, [
-        { token, at: new Date(at).toISOString() },
-      ]);
+      const [result] = await backend.api('events', PROBE_SOURCE.name, [{ token, at: iso(at) }]);
       if (result && !result.accepted) throw new MillraceError(result.error);
       return ok(`the stream of "${carrier}" took the probe`);
     });
@@ -75,7 +74,7 @@ export async function* probeChecks(
   }
 
   // A probe that is late may be logged at any moment, so then the query is about a key that was never sent.
-  const row = { token: delivered ? token : randomUUID(), at: new Date(at + 1).toISOString() };
+  const row = { token: delivered ? token : randomUUID(), at: iso(at + 1) };
   yield examine(
     'athena',
     `Open the failed execution in the Step Functions console. ${seeLog('dataset')}`,

@@ -1,8 +1,9 @@
 import { isRecord } from '../../support/collections.js';
 import { show } from '../../support/errors.js';
+import { HOUR } from '../../support/time.js';
 import type { Schema } from '../../values/types.js';
 import { LONGEST_DRIFT_WINDOW, type MonitoringOptions, RETRAINING_TRIGGERS } from '../monitoring.js';
-import { durationMs, HOUR } from '../windows.js';
+import { durationMs } from '../windows.js';
 import { type Checker, isTextList } from './checker.js';
 import { between, checkRules, whole } from './option-rules.js';
 

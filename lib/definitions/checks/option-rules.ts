@@ -1,6 +1,7 @@
 import { isRecord, ownValue } from '../../support/collections.js';
 import { show } from '../../support/errors.js';
-import { durationMs, HOUR } from '../windows.js';
+import { HOUR } from '../../support/time.js';
+import { durationMs } from '../windows.js';
 import { type Checker, isTextList } from './checker.js';
 
 /** `needed` completes "give …". */

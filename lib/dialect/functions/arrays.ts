@@ -1,3 +1,4 @@
+import { DAY, SECOND } from '../../support/time.js';
 import { cast, coerce, commonTypeOf, unify } from '../casts.js';
 import { failure, filterList, joinList, mapList, share, typed, type Value } from '../emit.js';
 import { refuse } from '../sql-error.js';
@@ -129,7 +130,7 @@ const sequence: Scalar = (args, name) => {
   const usable = step
     ? step.type.kind === 'interval day to second' && ['date', 'timestamp'].includes(type.kind)
     : type.kind === 'date';
-  const unit = type.kind === 'date' ? 86_400_000 : 1000;
+  const unit = type.kind === 'date' ? DAY : SECOND;
   if (!usable || (step && Number(step.constant) % unit !== 0)) {
     refuse('this kind of sequence', 'Use transform(sequence(0, n), i -> date_add(unit, i, start)).');
   }

@@ -1,3 +1,4 @@
+import { DAY } from '../../support/time.js';
 import { coerce, unify } from '../casts.js';
 import { constantOf, failure, share, typed, type Value } from '../emit.js';
 import { UNIT_MONTHS, UNIT_MS } from '../literals.js';
@@ -6,8 +7,6 @@ import { BIGINT, isIntegral, isInterval, isTime, typeOf, VARCHAR } from '../sql-
 import { roundTime } from '../text-casts.js';
 import { instantOf, wallClock, zoneOf } from '../zones.js';
 import { expectCount, expectType, strict, type Scalars } from './signature.js';
-
-const DAY_MS = UNIT_MS.day!;
 
 export const expectTime = (value: Value, name: string): Value =>
   expectType(value, isTime, name, 'a date or timestamp');
@@ -44,7 +43,7 @@ export function timeArithmetic(operator: string, left: Value, right: Value): Val
     [left, right],
     a,
     (day, ms) =>
-      `CASE WHEN ${ms} % ${DAY_MS} <> 0 THEN ${partOfDay} ELSE ${day} ${operator} CAST(${ms} // ${DAY_MS} AS INTEGER) END`,
+      `CASE WHEN ${ms} % ${DAY} <> 0 THEN ${partOfDay} ELSE ${day} ${operator} CAST(${ms} // ${DAY} AS INTEGER) END`,
   );
 }
 
@@ -59,7 +58,7 @@ function unitFor(unit: Value, time: Value, name: string): string {
       );
 }
 
-const isBelowDay = (unit: string): boolean => (UNIT_MS[unit] ?? DAY_MS) < DAY_MS;
+const isBelowDay = (unit: string): boolean => (UNIT_MS[unit] ?? DAY) < DAY;
 
 /** The whole months from `from` to `to`, which is no earlier. */
 function wholeMonths(from: string, to: string, unit: string): string {

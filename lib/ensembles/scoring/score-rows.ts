@@ -1,7 +1,6 @@
 import { imageFieldsOf, reachedBy } from '../../definitions/call-graph.js';
 import { FAILURE_COLUMNS } from '../../definitions/ensemble-tables.js';
 import type { Scoring } from '../../definitions/ensembles.js';
-import { MINUTE } from '../../definitions/windows.js';
 import { type Problems, problemTally } from '../../features/problems.js';
 import { userRowMaker } from '../../features/user-code.js';
 import { encodeTable } from '../../formats/stored-table.js';
@@ -9,6 +8,7 @@ import { modelCache } from '../../inference/model-cache.js';
 import type { StorePorts } from '../../ports/index.js';
 import type { ModelMetrics } from '../../ports/models.js';
 import { memoised } from '../../support/lazy.js';
+import { MINUTE } from '../../support/time.js';
 import { jsonRowMaker } from '../../values/json-row.js';
 import { tableOf } from '../../values/table.js';
 import type { CellRow, Schema } from '../../values/types.js';

@@ -1,8 +1,9 @@
-import { floorTo, windowRange } from '../../definitions/windows.js';
+import { windowRange } from '../../definitions/windows.js';
 import { readTables } from '../../formats/read-tables.js';
 import { encodeTable } from '../../formats/stored-table.js';
 import type { ObjectStore } from '../../ports/object-store.js';
 import { getOrAdd } from '../../support/collections.js';
+import { floorTo } from '../../support/time.js';
 import { columnOf, concatTables } from '../../values/table.js';
 import type { Cell } from '../../values/types.js';
 import type { Fold, Partial } from '../aggregators/aggregator.js';

@@ -1,7 +1,7 @@
 import type { StreamSource } from '../../definitions/sources.js';
-import { DAY } from '../../definitions/windows.js';
 import type { StorePorts } from '../../ports/index.js';
 import { MillraceError } from '../../support/errors.js';
+import { DAY } from '../../support/time.js';
 import { historyPrefix } from './prefixes.js';
 import type { Segment } from './segments.js';
 import {

@@ -1,10 +1,10 @@
 import type { StreamSource } from '../../definitions/sources.js';
-import { MINUTE } from '../../definitions/windows.js';
 import { getDocument } from '../../ports/documents.js';
 import type { StorePorts } from '../../ports/index.js';
 import type { ObjectStore } from '../../ports/object-store.js';
 import { total } from '../../support/collections.js';
 import { checkFormat } from '../../support/stored-format.js';
+import { MINUTE } from '../../support/time.js';
 import { lastSequences, listLive, listLogFiles, type LogFile } from './log-files.js';
 import type { Sequences } from './positions.js';
 import { generationPrefix, generationsOf, packedPrefix } from './prefixes.js';

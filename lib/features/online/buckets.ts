@@ -1,4 +1,5 @@
-import { CLOCK_SKEW, floorTo, MAX_AHEAD, type Window, windowRange } from '../../definitions/windows.js';
+import { CLOCK_SKEW, MAX_AHEAD, type Window, windowRange } from '../../definitions/windows.js';
+import { floorTo } from '../../support/time.js';
 import type { Cell } from '../../values/types.js';
 import type { Fold, Partial } from '../aggregators/aggregator.js';
 import type { FeaturePlan } from '../set-plan.js';

@@ -1,4 +1,4 @@
-import { DAY } from '../../definitions/windows.js';
+import { DAY } from '../../support/time.js';
 import { reachOf, type SetPlan } from '../set-plan.js';
 import type { KeyState } from './key-state.js';
 

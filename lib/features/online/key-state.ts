@@ -1,6 +1,6 @@
-import { DAY } from '../../definitions/windows.js';
 import { hash52 } from '../../support/hash.js';
 import { memoised } from '../../support/lazy.js';
+import { DAY } from '../../support/time.js';
 import type { Cell } from '../../values/types.js';
 import type { Partial } from '../aggregators/aggregator.js';
 import type { Position } from '../log/positions.js';

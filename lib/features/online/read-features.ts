@@ -5,7 +5,7 @@ import { CLOCK_SKEW, durationMs } from '../../definitions/windows.js';
 import type { StorePorts } from '../../ports/index.js';
 import type { Item } from '../../ports/item-store.js';
 import { getOrAdd } from '../../support/collections.js';
-import { iso } from '../../support/iso.js';
+import { iso } from '../../support/time.js';
 import type { Cell, CellRow } from '../../values/types.js';
 import { setSignature } from '../batch-store/layout.js';
 import { batchItemKey, decodeItem, versionAt } from '../batch-store/online-rows.js';

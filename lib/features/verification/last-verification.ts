@@ -1,7 +1,7 @@
 import { parseDocument } from '../../ports/documents.js';
 import type { StorePorts } from '../../ports/index.js';
 import type { ObjectStore } from '../../ports/object-store.js';
-import { iso } from '../../support/iso.js';
+import { iso } from '../../support/time.js';
 import { checkFormat } from '../../support/stored-format.js';
 import type { Verification } from './verification.js';
 

@@ -1,7 +1,7 @@
 import { isRecord } from '../../support/collections.js';
 import { show } from '../../support/errors.js';
+import { DAY } from '../../support/time.js';
 import { decimalCell } from '../../values/decimal.js';
-import { DAY_MS } from '../../values/parse-time.js';
 import { elementType, isColumnType, type ColumnType, type ScalarType } from '../../values/types.js';
 import {
   MAX_SCALE,
@@ -115,7 +115,7 @@ function logical(schema: Node, size?: number): AvroType | undefined {
     return { type: 'string', read: (from) => from.bytes(16).toString('hex').replace(groups, '$1-$2-$3-$4-') };
   }
   if (schema.type !== 'int' && schema.type !== 'long') return undefined;
-  if (name === 'date') return { type: 'date', read: (from) => new Date(from.int() * DAY_MS) };
+  if (name === 'date') return { type: 'date', read: (from) => new Date(from.int() * DAY) };
   const [, kind, unit] = /^(?:local-)?(timestamp|time)-(millis|micros|nanos)$/.exec(name) ?? [];
   if (!unit) return undefined;
   const ticks = TICKS_PER_MS[unit.toUpperCase() as keyof typeof TICKS_PER_MS];

@@ -1,7 +1,7 @@
 import type { DecodedArray, SchemaElement } from 'hyparquet';
 import { DEFAULT_PARSERS, parseFloat16 } from 'hyparquet/src/convert.js';
+import { DAY } from '../../support/time.js';
 import { decimalCell } from '../../values/decimal.js';
-import { DAY_MS } from '../../values/parse-time.js';
 import { isColumnType, type ScalarType } from '../../values/types.js';
 import {
   signedBigEndian,
@@ -25,7 +25,7 @@ export function valueReading(element: SchemaElement): ValueReading {
   const { type, logical_type: logical, converted_type: converted } = element;
   if (logical?.type === 'DECIMAL') return decimalReading(logical.precision, logical.scale);
   if (converted === 'DECIMAL') return decimalReading(element.precision ?? 0, element.scale ?? 0);
-  if (logical?.type === 'DATE' || converted === 'DATE') return each('date', (days: number) => days * DAY_MS);
+  if (logical?.type === 'DATE' || converted === 'DATE') return each('date', (days: number) => days * DAY);
   if (logical?.type === 'TIMESTAMP') return timestampReading(TICKS_PER_MS[logical.unit]);
   if (converted === 'TIMESTAMP_MILLIS') return timestampReading(TICKS_PER_MS.MILLIS);
   if (converted === 'TIMESTAMP_MICROS') return timestampReading(TICKS_PER_MS.MICROS);
@@ -116,5 +116,5 @@ function timeOfDayReading(ticksPerMs: bigint): ValueReading {
 /** A Julian day above 64 bits of nanoseconds, as Hive, Spark and Athena write times. */
 function int96Milliseconds(value: bigint): number {
   const nanoseconds = BigInt.asUintN(64, value);
-  return (Number(value >> 64n) - JULIAN_DAY_OF_EPOCH) * DAY_MS + Number(nanoseconds / TICKS_PER_MS.NANOS);
+  return (Number(value >> 64n) - JULIAN_DAY_OF_EPOCH) * DAY + Number(nanoseconds / TICKS_PER_MS.NANOS);
 }

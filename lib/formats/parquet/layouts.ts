@@ -1,6 +1,6 @@
+import { DAY } from '../../support/time.js';
 import { unscaledDecimal } from '../../values/decimal.js';
 import { cellParser } from '../../values/parse-cell.js';
-import { DAY_MS } from '../../values/parse-time.js';
 import {
   decimalShape,
   elementType,
@@ -44,7 +44,7 @@ const LOGICAL_LAYOUTS: Readonly<Partial<Record<ScalarType, ValueLayout>>> = {
   },
   date: {
     element: { type: 'INT32', converted_type: 'DATE', logical_type: { type: 'DATE' } },
-    plain: fixedWidth(4, (view, offset, cell) => view.setInt32(offset, (cell as number) / DAY_MS, true)),
+    plain: fixedWidth(4, (view, offset, cell) => view.setInt32(offset, (cell as number) / DAY, true)),
   },
 };
 

@@ -1,6 +1,6 @@
+import { DAY } from '../../support/time.js';
 import { exactNumber } from '../../values/decimal.js';
 import type { Epoch } from '../../values/file-options.js';
-import { DAY_MS } from '../../values/parse-time.js';
 import type { Tally } from './column-spelling.js';
 
 /**
@@ -41,8 +41,8 @@ export function habitOf(seen: Tally<Magnitude>): NumberHabit | undefined {
 
 /** Epoch milliseconds, by exact arithmetic where a double would round. */
 export function millisecondsOf(text: string, habit: Epoch): number {
-  if (habit === 'days') return Math.round(Number(text) * DAY_MS);
-  if (habit === 'excel') return Math.round((Number(text) - EXCEL_DAYS_TO_1970) * DAY_MS);
+  if (habit === 'days') return Math.round(Number(text) * DAY);
+  if (habit === 'excel') return Math.round((Number(text) - EXCEL_DAYS_TO_1970) * DAY);
   const number = exactNumber(text);
   if (!number) return NaN;
   const places = number.exponent + POWERS_OF_TEN[habit];

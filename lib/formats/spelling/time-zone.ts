@@ -1,4 +1,4 @@
-import { DAY_MS } from '../../values/parse-time.js';
+import { DAY } from '../../support/time.js';
 
 const CACHED_DAYS = 50_000;
 
@@ -16,11 +16,11 @@ export function zoneClock(timeZone: string): (wall: number) => number {
   const days = new Map<number, number>();
   const offsetOn = (day: number): number => {
     if (days.size > CACHED_DAYS) days.clear();
-    if (!days.has(day)) days.set(day, offsetAt(day * DAY_MS));
+    if (!days.has(day)) days.set(day, offsetAt(day * DAY));
     return days.get(day)!;
   };
   return (wall) => {
-    const day = Math.floor(wall / DAY_MS);
+    const day = Math.floor(wall / DAY);
     const [before, after] = [offsetOn(day - 1), offsetOn(day + 2)];
     if (before === after || offsetAt(wall - before) === before) return wall - before;
     return wall - (offsetAt(wall - after) === after ? after : before);

@@ -1,5 +1,5 @@
 import { MillraceError } from '../../support/errors.js';
-import { DAY_MS } from '../../values/parse-time.js';
+import { DAY } from '../../support/time.js';
 import type { Archive, XmlVisitor } from './archive.js';
 
 export interface Workbook {
@@ -104,7 +104,7 @@ function numberText(value: string, format: string, isFrom1904: boolean): string 
     const days = isFrom1904
       ? number - DAYS_TO_1970.from1904
       : number - DAYS_TO_1970.from1900 + Number(number < FALSE_LEAP_DAY);
-    const iso = new Date(Math.round(days * DAY_MS)).toJSON() as string | null;
+    const iso = new Date(Math.round(days * DAY)).toJSON() as string | null;
     return iso?.slice(format === 'date' ? 0 : 11).replace(/(?:T00:00:00)?\.000Z$|Z$/, '') ?? value;
   }
   if (/^\d+$/.test(value)) return value.padStart(format.startsWith('0') ? format.length : 0, '0');

@@ -11,7 +11,7 @@ import { signaturesOn } from '../../features/set-plan.js';
 import type { FilePiece } from '../../formats/read-rows.js';
 import { total } from '../../support/collections.js';
 import { MillraceError } from '../../support/errors.js';
-import { iso } from '../../support/iso.js';
+import { iso } from '../../support/time.js';
 import { turnSteps } from './batch/index.js';
 import { FIRST_TURN, outputOfJobs, planJobs, type SetOutcome } from './batch/jobs.js';
 import { parseInput, parseTime } from './inputs.js';

@@ -6,6 +6,7 @@ import { planJoin } from '../../features/datasets/plan-join.js';
 import { mergeProblems, type Problems } from '../../features/problems.js';
 import { groupBy, total } from '../../support/collections.js';
 import { MillraceError } from '../../support/errors.js';
+import { iso } from '../../support/time.js';
 import { counted } from '../../support/wording.js';
 import type { Side } from '../../training/example-blocks.js';
 import { exampleFiles, type ExamplePiece, listingJob } from '../../training/example-source.js';
@@ -91,8 +92,7 @@ export async function summariseExamples(
   const staged = await work.results<StagedExamples>('stage', 'stage');
   const sideRecord = (side: Side): SideRecord => {
     const times = staged.flatMap((piece) => piece.times[side] ?? []).sort((a, b) => a - b);
-    const text = (time: number | undefined): string | null =>
-      time === undefined ? null : new Date(time).toISOString();
+    const text = (time: number | undefined): string | null => (time === undefined ? null : iso(time));
     const rows = total(groups.flatMap(({ files }) => files[side].entries.map(([, count]) => count)));
     return { rows, first: text(times[0]), last: text(times.at(-1)) };
   };

@@ -1,8 +1,9 @@
 import type { Model } from '../../definitions/models.js';
 import { monitoringOf } from '../../definitions/monitoring.js';
-import { durationMs, floorTo, HOUR } from '../../definitions/windows.js';
+import { durationMs } from '../../definitions/windows.js';
 import type { StorePorts } from '../../ports/index.js';
 import { total } from '../../support/collections.js';
+import { floorTo, HOUR, iso } from '../../support/time.js';
 import { readManifest, servingVersion } from '../model-registry.js';
 import { binLabels } from './reference.js';
 import { readServedCounts } from './served-counts.js';
@@ -76,8 +77,8 @@ export async function measureDrift(
   return {
     model: model.name,
     version: manifest.version,
-    from: new Date(from).toISOString(),
-    to: new Date(to).toISOString(),
+    from: iso(from),
+    to: iso(to),
     rows,
     minRows,
     threshold,

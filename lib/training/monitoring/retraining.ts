@@ -1,11 +1,11 @@
 // One item per model says which runs are training it, and when `retrainOn` last started one.
 import type { Model } from '../../definitions/models.js';
 import { cooldownMs } from '../../definitions/monitoring.js';
-import { HOUR } from '../../definitions/windows.js';
 import { parseDocument, updateDocument } from '../../ports/documents.js';
 import type { WorkflowPorts } from '../../ports/index.js';
 import type { Item, ItemStore } from '../../ports/item-store.js';
 import { checkFormat } from '../../support/stored-format.js';
+import { HOUR, iso } from '../../support/time.js';
 
 const FORMAT = 1;
 /**
@@ -62,7 +62,7 @@ function liveRuns({ clock, laptop }: WorkflowPorts, { running }: RetrainingState
 export function obstacleTo(ports: WorkflowPorts, model: Model, state: RetrainingState): string | undefined {
   if (liveRuns(ports, state).length > 0) return 'it is being trained already';
   const end = cooldownEnd(model, state, ports.clock.now());
-  return end === undefined ? undefined : `its cooldown lasts until ${new Date(end).toISOString()}`;
+  return end === undefined ? undefined : `its cooldown lasts until ${iso(end)}`;
 }
 
 /**

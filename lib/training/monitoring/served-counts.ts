@@ -1,10 +1,10 @@
 // Each process keeps one object per version and hour, and overwrites it with its running totals. So no two
 // writers meet, and a write that is repeated or late can never count a row twice.
 import pMap from 'p-map';
-import { floorTo, HOUR } from '../../definitions/windows.js';
 import { parseDocument } from '../../ports/documents.js';
 import type { ObjectStore } from '../../ports/object-store.js';
 import { checkFormat } from '../../support/stored-format.js';
+import { floorTo, HOUR, iso } from '../../support/time.js';
 import type { InputReference } from './reference.js';
 
 export const DRIFT_FOLDER = 'drift/';
@@ -35,7 +35,7 @@ function folderOf({ model, version }: Version): string {
 
 /** What the keys of the hour that holds `time` start with. */
 export function hourPrefix(version: Version, time: number): string {
-  return `${folderOf(version)}${new Date(floorTo(time, HOUR)).toISOString().slice(0, 13)}_`;
+  return `${folderOf(version)}${iso(floorTo(time, HOUR)).slice(0, 13)}_`;
 }
 
 /** The totals of the hours from that of `from` through that of `to`. */

@@ -1,6 +1,7 @@
 import { Button, NativeSelect, TextInput } from '@mantine/core';
 import { type ReactNode, useState } from 'react';
 import { CartesianGrid, Line, LineChart, Tooltip, XAxis, YAxis } from 'recharts';
+import { DAY, HOUR } from '../../../support/time.js';
 import { isNumeric } from '../../../values/types.js';
 import type { Entry } from '../../catalog.js';
 import type { SetProfile, TimedRows } from '../../set-values.js';
@@ -96,8 +97,8 @@ function Chart({ history, feature }: Props): ReactNode {
   const isAlone = (index: number): boolean =>
     [-1, 0, 1].every((offset) => (typeof points[index + offset]?.value === 'number') === (offset === 0));
   const [first, last] = [points[0]!.at, points.at(-1)!.at];
-  const step = (last - first) / 7 >= 86_400_000 ? (last - first) / 7 : 10_800_000;
-  const unit = Math.min(step, 86_400_000);
+  const step = (last - first) / 7 >= DAY ? (last - first) / 7 : 3 * HOUR;
+  const unit = Math.min(step, DAY);
   const ticks = Array.from(
     { length: 9 },
     (_tick, index) => Math.ceil(first / unit) * unit + index * step,
@@ -118,7 +119,7 @@ function Chart({ history, feature }: Props): ReactNode {
         type="number"
         domain={[first, last]}
         ticks={ticks}
-        tickFormatter={(at: number) => (step < 86_400_000 ? time(at).slice(5) : time(at, 'day'))}
+        tickFormatter={(at: number) => (step < DAY ? time(at).slice(5) : time(at, 'day'))}
       />
       <YAxis
         {...AXIS}

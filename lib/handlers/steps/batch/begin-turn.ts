@@ -17,7 +17,7 @@ import {
 } from '../../../features/batch-store/set-state.js';
 import type { SqlJob } from '../../../ports/sql-engine.js';
 import { MillraceError } from '../../../support/errors.js';
-import { iso } from '../../../support/iso.js';
+import { iso } from '../../../support/time.js';
 import { eventsJob } from '../../../training/example-source.js';
 import { planQueries } from '../queries.js';
 import { piecesOf } from '../shared-tasks.js';

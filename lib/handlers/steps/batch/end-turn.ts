@@ -13,7 +13,7 @@ import {
   type Verification,
 } from '../../../features/verification/verification.js';
 import { total } from '../../../support/collections.js';
-import { iso } from '../../../support/iso.js';
+import { iso } from '../../../support/time.js';
 import type { Step, StepContext } from '../step.js';
 import { claimOf, holderOf } from './guard.js';
 import {

@@ -4,7 +4,7 @@ import { dependenciesOf } from '../../../definitions/kinds.js';
 import { definitionsOf, findDefinition } from '../../../definitions/registry.js';
 import { readSetState } from '../../../features/batch-store/set-state.js';
 import { MillraceError } from '../../../support/errors.js';
-import { iso } from '../../../support/iso.js';
+import { iso } from '../../../support/time.js';
 import { parseInput, parseTime } from '../inputs.js';
 import type { Step, StepContext, WorkflowSteps } from '../step.js';
 import { beginTurn } from './begin-turn.js';
