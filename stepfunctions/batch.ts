@@ -1,5 +1,5 @@
 import { SIZES, type Size } from '../lib/definitions/batch-sets.js';
-import { fanOut, firstStep, queries, type Stage, step, workflow } from './build-workflow.js';
+import { chain, fanOut, firstStep, queries, type Stage, step, workflow } from './build-workflow.js';
 
 const TURN = { 'turn.$': '$.turn' };
 const [BEGIN, CHOICE, WAIT, COMMIT] = ['Begin turn', 'Turn begun?', 'Wait for the set', 'Commit rows'];
@@ -68,11 +68,7 @@ export const batchTurns: Stage = {
       Default: body[0]?.first ?? next,
     },
     [WAIT]: { Type: 'Wait', Seconds: 20, Next: BEGIN },
-    ...Object.fromEntries(
-      body.flatMap((stage, index) =>
-        Object.entries(stage.states(resources, body[index + 1]?.first ?? BEGIN)),
-      ),
-    ),
+    ...chain(body, resources, BEGIN),
   }),
 };
 

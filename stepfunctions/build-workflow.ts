@@ -115,23 +115,28 @@ export function fanOut(
 }
 
 /**
- * Runs the queries planned for a stage. A turn is nine events of history and lasts at least 25 seconds, so
- * the workflow's timeout comes before the limit of 25,000 events.
+ * Repeats a Task until it answers that it is `done`. A turn is nine events of history. If it lasts at least 25
+ * seconds, the workflow's timeout comes before the limit of 25,000 events.
  */
-export function queries(title: string, stage: string, payload: Payload = {}): Stage {
+export function untilDone(title: string, payload: Payload, waitSeconds: number): Stage {
   const [check, wait] = [`${title}: done?`, `${title}: wait`];
   return {
     first: title,
     states: (resources, next = '') => ({
-      [title]: task(resources, { ...EXECUTION, queries: stage, ...payload }, check),
+      [title]: task(resources, { ...EXECUTION, ...payload }, check),
       [check]: {
         Type: 'Choice',
         Choices: [{ Variable: '$.done', BooleanEquals: true, Next: next }],
         Default: wait,
       },
-      [wait]: { Type: 'Wait', Seconds: 5, Next: title },
+      [wait]: { Type: 'Wait', Seconds: waitSeconds, Next: title },
     }),
   };
+}
+
+/** Runs the queries planned for a stage. The Task itself watches them for 20 seconds. */
+export function queries(title: string, stage: string, payload: Payload = {}): Stage {
+  return untilDone(title, { queries: stage, ...payload }, 5);
 }
 
 /** The states of stages that follow one another, the last going on to `next`. */

@@ -1,25 +1,8 @@
-import { fanOut, firstStep, queries, type Stage, step, workflow } from './build-workflow.js';
+import { fanOut, firstStep, queries, type Stage, step, untilDone, workflow } from './build-workflow.js';
 import { JOIN_FEATURES } from './join-features.js';
 
-/** A turn is nine events of history, so the workflow's timeout comes before the limit of 25,000. */
-const SECONDS_BETWEEN_TURNS = 30;
-
 /** Starts a script's training jobs and waits for them. Any other trainer is done at the first turn. */
-function jobs(title: string): Stage {
-  const [check, wait] = [`${title}: done?`, `${title}: wait`];
-  return {
-    first: title,
-    states: (resources, next = '') => ({
-      ...step(title, 'runJobs').states(resources, check),
-      [check]: {
-        Type: 'Choice',
-        Choices: [{ Variable: '$.done', BooleanEquals: true, Next: next }],
-        Default: wait,
-      },
-      [wait]: { Type: 'Wait', Seconds: SECONDS_BETWEEN_TURNS, Next: title },
-    }),
-  };
-}
+const JOBS = untilDone('Run training jobs', { step: 'runJobs' }, 30);
 
 /** A check that finds no need to train ends here, with the first step's answer. */
 const ONLY_IF_NEEDED: Stage = {
@@ -50,7 +33,7 @@ export const training = workflow(
     fanOut('Group by entity'),
     step('Plan the version', 'planVersion'),
     fanOut('Write job inputs'),
-    jobs('Run training jobs'),
+    JOBS,
     step('Plan training', 'planFit'),
     fanOut('Train entities', TOLERANT),
     step('Unpack failed tasks', 'planRefit'),
