@@ -14,12 +14,6 @@ export interface Retrier {
   readonly JitterStrategy?: 'FULL' | 'NONE';
 }
 
-interface Catcher {
-  readonly ErrorEquals: readonly string[];
-  readonly ResultPath?: string | null;
-  readonly Next: string;
-}
-
 interface Transition {
   readonly Next?: string;
   readonly End?: true;
@@ -27,7 +21,6 @@ interface Transition {
 
 interface Recovery {
   readonly Retry?: readonly Retrier[];
-  readonly Catch?: readonly Catcher[];
 }
 
 /** Invokes the Lambda function whose ARN is `Resource`; the function's answer is the result. */
@@ -35,7 +28,6 @@ export interface TaskState extends Transition, Recovery {
   readonly Type: 'Task';
   readonly Resource: string;
   readonly Parameters?: Payload;
-  readonly ResultPath?: string | null;
   readonly TimeoutSeconds?: number;
 }
 
@@ -55,7 +47,7 @@ export interface MapState extends Transition, Recovery {
   readonly MaxConcurrency: number;
   readonly ToleratedFailurePercentage?: number;
   readonly ResultWriter?: { readonly Resource: string; readonly Parameters: Payload };
-  readonly ResultPath?: string | null;
+  readonly ResultPath: null;
 }
 
 export interface ChoiceRule {
@@ -73,7 +65,6 @@ interface ChoiceState {
 
 interface PassState extends Transition {
   readonly Type: 'Pass';
-  readonly Parameters?: Payload;
 }
 
 interface WaitState extends Transition {
@@ -81,14 +72,7 @@ interface WaitState extends Transition {
   readonly Seconds: number;
 }
 
-export interface FailState {
-  readonly Type: 'Fail';
-  readonly Error?: string;
-  readonly ErrorPath?: string;
-  readonly CausePath?: string;
-}
-
-export type State = TaskState | MapState | ChoiceState | PassState | WaitState | FailState;
+export type State = TaskState | MapState | ChoiceState | PassState | WaitState;
 
 export interface States {
   readonly StartAt: string;

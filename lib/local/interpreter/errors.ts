@@ -1,4 +1,4 @@
-/** A failure as Step Functions reports it: a name that Retry and Catch match on, and a text. */
+/** A failure as Step Functions reports it: a name that retriers match on, and a text. */
 export class StatesError extends Error {
   constructor(
     override readonly name: string,

@@ -1,19 +1,18 @@
 import { randomUUID } from 'node:crypto';
 import type {
   ChoiceRule,
-  FailState,
   MapState,
   Retrier,
   State,
   States,
   TaskState,
 } from '../../../stepfunctions/states-language.js';
-import { messageOf, show } from '../../support/errors.js';
+import { messageOf } from '../../support/errors.js';
 import type { Json } from '../../values/types.js';
 import { runDistributedMap } from './distributed-map.js';
 import { errorMatches, RUNTIME, StatesError } from './errors.js';
 import type { Host, Outcome } from './host.js';
-import { fillTemplate, placeResult, readPath, transmit, type Scope } from './payloads.js';
+import { fillTemplate, readPath, transmit, type Scope } from './payloads.js';
 
 interface Step {
   readonly output: Json;
@@ -54,54 +53,40 @@ export class Execution {
   }
 
   private async runState(name: string, state: State, input: Json): Promise<Step> {
-    const scope = this.scope(name, input, 0);
     switch (state.Type) {
       case 'Task':
       case 'Map':
-        return this.runWithRecovery(name, state, input);
-      case 'Choice':
+        return { output: await this.runWithRetries(name, state, input), next: state.Next };
+      case 'Choice': {
+        const scope = this.scope(name, input, 0);
         return {
           output: input,
           next: state.Choices.find((rule) => holds(rule, scope))?.Next ?? state.Default,
         };
-      case 'Pass': {
-        const output = state.Parameters ? fillTemplate(state.Parameters, scope) : input;
-        return { output: transmit(output, `The output of ${name}`), next: state.Next };
       }
+      case 'Pass':
+        return { output: input, next: state.Next };
       case 'Wait':
         await this.host.sleep(state.Seconds);
         return { output: input, next: state.Next };
-      case 'Fail':
-        throw failure(state, scope);
     }
   }
 
-  private async runWithRecovery(name: string, state: TaskState | MapState, input: Json): Promise<Step> {
-    const outputWith = (result: Json, resultPath: string | null | undefined): Json =>
-      transmit(placeResult(input, result, resultPath), `The output of ${name}`);
+  private async runWithRetries(name: string, state: TaskState | MapState, input: Json): Promise<Json> {
     const retriesBy = new Map<Retrier, number>();
 
     for (let retryCount = 0; ; retryCount++) {
       this.record(HISTORY_EVENTS[state.Type]);
       try {
-        const result = await this.attempt(name, state, this.scope(name, input, retryCount));
-        return { output: outputWith(result, state.ResultPath), next: state.Next };
+        return await this.attempt(name, state, this.scope(name, input, retryCount));
       } catch (error) {
         if (!(error instanceof StatesError)) throw error;
         // Only the first retrier that matches counts, even once it is used up.
         const retrier = state.Retry?.find(({ ErrorEquals }) => errorMatches(ErrorEquals, error.name));
         const retries = (retrier && retriesBy.get(retrier)) ?? 0;
-        if (retrier && retries < (retrier.MaxAttempts ?? 3)) {
-          retriesBy.set(retrier, retries + 1);
-          await this.host.sleep(delaySeconds(retrier, retries));
-          continue;
-        }
-        const catcher = state.Catch?.find(({ ErrorEquals }) => errorMatches(ErrorEquals, error.name));
-        if (!catcher) throw error;
-        return {
-          output: outputWith({ Error: error.name, Cause: error.cause }, catcher.ResultPath),
-          next: catcher.Next,
-        };
+        if (!retrier || retries >= (retrier.MaxAttempts ?? 3)) throw error;
+        retriesBy.set(retrier, retries + 1);
+        await this.host.sleep(delaySeconds(retrier, retries));
       }
     }
   }
@@ -111,7 +96,7 @@ export class Execution {
       const runChild = (input: Json): Promise<Outcome> =>
         new Execution(state.ItemProcessor, input, this.host, true).run();
       await runDistributedMap(state, scope, this.host, runChild);
-      return null;
+      return scope.input;
     }
     const payload = transmit(
       state.Parameters ? fillTemplate(state.Parameters, scope) : scope.input,
@@ -153,15 +138,6 @@ function holds(rule: ChoiceRule, scope: Scope): boolean {
   const value = readPath(rule.Variable, scope);
   if (rule.NumericGreaterThan === undefined) return value === rule.BooleanEquals;
   return typeof value === 'number' && value > rule.NumericGreaterThan;
-}
-
-function failure(state: FailState, scope: Scope): StatesError {
-  const textAt = (path: string | undefined): string => {
-    const value = path === undefined ? '' : readPath(path, scope);
-    if (typeof value === 'string') return value;
-    throw new StatesError(RUNTIME, `A Fail state needs a string at ${path}, not ${show(value)}.`);
-  };
-  return new StatesError(state.Error ?? textAt(state.ErrorPath), textAt(state.CausePath));
 }
 
 function delaySeconds(retrier: Retrier, earlierRetries: number): number {

@@ -11,7 +11,6 @@ export interface Scope {
 }
 
 export const REFERENCE_PATH = /^\$\$?(\.[\w-]+|\[\d+\])*$/;
-export const RESULT_PATH = /^\$(\.[\w-]+)*$/;
 
 const MAX_PAYLOAD_BYTES = 256 * 1024;
 
@@ -35,21 +34,6 @@ export function fillTemplate(template: Payload, scope: Scope): Record<string, Js
       name.endsWith('.$') ? [name.slice(0, -2), readPath(value as string, scope)] : [name, fill(value)],
     ),
   );
-}
-
-export function placeResult(input: Json, result: Json, resultPath: string | null = '$'): Json {
-  if (resultPath === null) return input;
-  const place = (target: Json | undefined, [field, ...rest]: string[]): Json => {
-    if (field === undefined) return result;
-    if (target !== undefined && !isRecord(target)) {
-      throw new StatesError(
-        'States.ResultPathMatchFailure',
-        `The ResultPath ${resultPath} does not fit ${show(input)}.`,
-      );
-    }
-    return { ...target, [field]: place(target && ownValue(target, field), rest) };
-  };
-  return place(input, resultPath.split('.').slice(1));
 }
 
 /** The value as it would arrive over the wire: a copy that shares nothing, or a failure if it is too large. */

@@ -1,12 +1,12 @@
 import type { MapState, State, StateMachine, States } from '../../../stepfunctions/states-language.js';
 import { isRecord } from '../../support/collections.js';
 import { show } from '../../support/errors.js';
-import { REFERENCE_PATH, RESULT_PATH } from './payloads.js';
+import { REFERENCE_PATH } from './payloads.js';
 
 type Problems = Generator<string, void, undefined>;
 
 const STATE_FIELDS: { [S in State as S['Type']]: readonly (keyof S)[] } = {
-  Task: ['Resource', 'Parameters', 'ResultPath', 'TimeoutSeconds', 'Retry', 'Catch', 'Next', 'End'],
+  Task: ['Resource', 'Parameters', 'TimeoutSeconds', 'Retry', 'Next', 'End'],
   Map: [
     'Label',
     'ItemReader',
@@ -17,14 +17,12 @@ const STATE_FIELDS: { [S in State as S['Type']]: readonly (keyof S)[] } = {
     'ResultWriter',
     'ResultPath',
     'Retry',
-    'Catch',
     'Next',
     'End',
   ],
   Choice: ['Choices', 'Default'],
-  Pass: ['Parameters', 'Next', 'End'],
+  Pass: ['Next', 'End'],
   Wait: ['Seconds', 'Next', 'End'],
-  Fail: ['Error', 'ErrorPath', 'CausePath'],
 };
 const RETRIER_FIELDS = [
   'ErrorEquals',
@@ -54,13 +52,12 @@ function* stateProblems(state: State, graph: States): Problems {
   if (!Object.hasOwn(STATE_FIELDS, state.Type)) return yield `unknown state type ${show(state.Type)}`;
   yield* unknownFields(state, ['Type', ...STATE_FIELDS[state.Type]]);
 
-  if (state.Type === 'Fail') return yield* badPaths(REFERENCE_PATH, state.ErrorPath, state.CausePath);
   if (state.Type === 'Choice') {
     for (const rule of state.Choices) {
       yield* unknownFields(rule, ['Variable', 'BooleanEquals', 'NumericGreaterThan', 'Next']);
       if ('BooleanEquals' in rule === 'NumericGreaterThan' in rule)
         yield 'a rule needs exactly one comparison';
-      yield* badPaths(REFERENCE_PATH, rule.Variable);
+      yield* badPath(rule.Variable);
       yield* danglingTarget('Next', rule.Next, graph);
     }
     return yield* danglingTarget('Default', state.Default, graph);
@@ -71,13 +68,7 @@ function* stateProblems(state: State, graph: States): Problems {
   if ('Parameters' in state) yield* templateProblems(state.Parameters);
   if (state.Type === 'Pass' || state.Type === 'Wait') return;
 
-  yield* badPaths(RESULT_PATH, state.ResultPath ?? undefined);
   for (const retrier of state.Retry ?? []) yield* unknownFields(retrier, RETRIER_FIELDS);
-  for (const catcher of state.Catch ?? []) {
-    yield* unknownFields(catcher, ['ErrorEquals', 'ResultPath', 'Next']);
-    yield* badPaths(RESULT_PATH, catcher.ResultPath ?? undefined);
-    yield* danglingTarget('Next', catcher.Next, graph);
-  }
   if (state.Type === 'Map') yield* mapProblems(state);
   else if (state.Resource.includes(':states:::')) yield `unknown service integration ${state.Resource}`;
 }
@@ -114,15 +105,13 @@ function* mapProblems({
 function* templateProblems(template: unknown): Problems {
   if (!isRecord(template) && !Array.isArray(template)) return;
   for (const [name, value] of Object.entries(template)) {
-    yield* name.endsWith('.$') ? badPaths(REFERENCE_PATH, value) : templateProblems(value);
+    yield* name.endsWith('.$') ? badPath(value) : templateProblems(value);
   }
 }
 
-function* badPaths(grammar: RegExp, ...paths: unknown[]): Problems {
-  for (const path of paths) {
-    if (path === undefined || (typeof path === 'string' && grammar.test(path))) continue;
+function* badPath(path: unknown): Problems {
+  if (typeof path !== 'string' || !REFERENCE_PATH.test(path))
     yield `unknown path syntax or intrinsic function ${show(path)}`;
-  }
 }
 
 function* unknownFields(object: object, known: readonly string[]): Problems {

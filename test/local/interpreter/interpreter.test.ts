@@ -2,8 +2,7 @@ import { describe, expect, it, vi } from 'vitest';
 import { map, named, run, task } from './machines.js';
 
 const succeeded = (output: unknown) => ({ state: 'succeeded', output });
-const catchAll = { Catch: [{ ErrorEquals: ['States.ALL'], Next: 'Caught' }] };
-const Caught = { Type: 'Pass', End: true };
+const retryAll = (...ErrorEquals: string[]) => ({ Retry: [{ ErrorEquals }] });
 
 describe('data flow', () => {
   it('fills parameters from the input and the context, at any depth', async () => {
@@ -17,7 +16,7 @@ describe('data flow', () => {
     };
     const outcome = await run(
       {
-        Narrow: { Type: 'Pass', Parameters: { 'a.$': '$.a', none: null }, Next: 'Work' },
+        Narrow: task({ Parameters: { 'a.$': '$.a', none: null }, End: undefined, Next: 'Work' }),
         Work: task({ Parameters }),
       },
       { a: { list: [5, 6] }, dropped: 7 },
@@ -28,47 +27,33 @@ describe('data flow', () => {
     );
   });
 
-  it.each([
-    [undefined, 9],
-    ['$', 9],
-    [null, { a: { b: 1 } }],
-    ['$.a', { a: 9 }],
-    ['$.a.c.d', { a: { b: 1, c: { d: 9 } } }],
-  ])('puts the result at ResultPath %s', async (ResultPath, output) => {
-    expect(await run({ Work: task({ ResultPath }) }, { a: { b: 1 } }, { invoke: async () => 9 })).toEqual(
-      succeeded(output),
-    );
-  });
-
-  it('fails when ResultPath passes through something that is no object', async () => {
-    expect(await run({ Work: task({ ResultPath: '$.a.b' }) }, { a: 1 })).toMatchObject({
-      error: 'States.ResultPathMatchFailure',
-    });
-  });
-
-  it('keeps the state from a function that changes its payload', async () => {
-    const invoke = async (_resource: string, payload: unknown) => (payload as number[]).push(2);
-    expect(await run({ Work: task({ ResultPath: null }) }, [1], { invoke })).toEqual(succeeded([1]));
+  it('retries with the same input, whatever a function did to its payload', async () => {
+    const invoke = async (_resource: string, payload: unknown) => {
+      (payload as number[]).push(2);
+      if (sleep.mock.calls.length === 0) throw named('Once');
+      return payload;
+    };
+    const sleep = vi.fn();
+    expect(await run({ Work: task(retryAll('Once')) }, [1], { invoke, sleep })).toEqual(succeeded([1, 2]));
   });
 
   it.each(['$.absent', '$.constructor', '$.list[1]', '$.list.length', '$$.Map.Item.Value'])(
-    'lets nothing catch the missing path %s',
+    'lets nothing retry the missing path %s',
     async (path) => {
-      const Catch = ['States.Runtime', 'States.TaskFailed', 'States.ALL'].map((name) => ({
-        ErrorEquals: [name],
-        Next: 'Caught',
-      }));
-      const outcome = await run(
-        { Work: task({ Parameters: { 'x.$': path }, Catch }), Caught },
-        { list: [1] },
-      );
+      const sleep = vi.fn();
+      const Work = task({
+        Parameters: { 'x.$': path },
+        ...retryAll('States.Runtime', 'States.TaskFailed', 'States.ALL'),
+      });
+      const outcome = await run({ Work }, { list: [1] }, { sleep });
+      expect(sleep).not.toHaveBeenCalled();
       expect(outcome).toMatchObject({ error: 'States.Runtime', cause: expect.stringContaining(path) });
     },
   );
 });
 
-describe('Retry and Catch', () => {
-  it('backs off per retrier, counts retries across them, and then catches', async () => {
+describe('Retry', () => {
+  it('backs off per retrier, counts retries across them, and then fails', async () => {
     // The sequence of the "complex retry scenario" in the States Language specification.
     const errors = ['ErrorA', 'ErrorB', 'ErrorC', 'ErrorB'];
     const sleep = vi.fn();
@@ -79,17 +64,11 @@ describe('Retry and Catch', () => {
         { ErrorEquals: ['ErrorC'], IntervalSeconds: 5 },
         { ErrorEquals: ['States.ALL'] },
       ],
-      Catch: [
-        { ErrorEquals: ['ErrorA'], Next: 'Work' },
-        { ErrorEquals: ['States.TaskFailed'], ResultPath: '$.error', Next: 'Caught' },
-      ],
     });
     const invoke = (_resource: string, payload: unknown) =>
       Promise.reject(named(errors[(payload as { retry: number }).retry]));
-    const Cause = '{"errorType":"ErrorB","errorMessage":"it broke"}';
-    expect(await run({ Work, Caught }, { kept: 1 }, { invoke, sleep })).toEqual(
-      succeeded({ kept: 1, error: { Error: 'ErrorB', Cause } }),
-    );
+    const cause = '{"errorType":"ErrorB","errorMessage":"it broke"}';
+    expect(await run({ Work }, {}, { invoke, sleep })).toEqual({ state: 'failed', error: 'ErrorB', cause });
     expect(sleep.mock.calls.flat()).toEqual([1, 2, 5]);
   });
 
@@ -112,31 +91,27 @@ describe('Retry and Catch', () => {
 describe('limits', () => {
   const answering = (text: string) => ({ invoke: async () => text });
 
-  it('allows 256 KiB, counted in bytes, and States.ALL does not catch more', async () => {
-    const states = { Work: task({ ResultPath: null, ...catchAll }), Caught };
+  it('allows 256 KiB, counted in bytes, and States.ALL does not retry more', async () => {
+    const [states, sleep] = [{ Work: task(retryAll('States.ALL')) }, vi.fn()];
     const fits = 'é'.repeat(131_071);
-    expect(await run(states, {}, answering(fits))).toEqual(succeeded({}));
-    expect(await run(states, {}, answering(`${fits}x`))).toMatchObject({ error: 'States.DataLimitExceeded' });
-  });
-
-  it('counts input and result together once they are merged', async () => {
-    const half = 'x'.repeat(140_000);
-    expect(await run({ Work: task({ ResultPath: '$.b' }) }, { a: half }, answering(half))).toMatchObject({
+    expect(await run(states, {}, answering(fits))).toEqual(succeeded(fits));
+    expect(await run(states, {}, { ...answering(`${fits}x`), sleep })).toMatchObject({
       error: 'States.DataLimitExceeded',
     });
+    expect(sleep).not.toHaveBeenCalled();
   });
 
   it('ends an endless polling loop when its history is full', async () => {
     const invoke = vi.fn(async () => ({ done: false }));
     const states = {
-      Poll: task({ End: undefined, Next: 'Done?', ...catchAll }),
+      Poll: task({ End: undefined, Next: 'Done?', ...retryAll('States.ALL') }),
       'Done?': {
         Type: 'Choice',
-        Choices: [{ Variable: '$.done', BooleanEquals: true, Next: 'Caught' }],
+        Choices: [{ Variable: '$.done', BooleanEquals: true, Next: 'Done' }],
         Default: 'Wait',
       },
       Wait: { Type: 'Wait', Seconds: 5, Next: 'Poll' },
-      Caught,
+      Done: { Type: 'Pass', End: true },
     };
     expect(await run(states, {}, { invoke })).toMatchObject({
       error: 'States.Runtime',
@@ -146,7 +121,7 @@ describe('limits', () => {
   });
 });
 
-describe('Choice, Wait and Fail', () => {
+describe('Choice and Wait', () => {
   const states = {
     Pick: {
       Type: 'Choice',
@@ -156,7 +131,9 @@ describe('Choice, Wait and Fail', () => {
       ],
       Default: 'Other',
     },
-    ...Object.fromEntries(['Positive', 'False', 'Other'].map((Error) => [Error, { Type: 'Fail', Error }])),
+    ...Object.fromEntries(
+      ['Positive', 'False', 'Other'].map((name) => [name, task({ Parameters: { name } })]),
+    ),
   };
 
   it.each([
@@ -164,24 +141,19 @@ describe('Choice, Wait and Fail', () => {
     [{ x: false }, 'False'],
     [{ x: 0 }, 'Other'],
     [{ x: '1' }, 'Other'],
-    [{}, 'States.Runtime'],
-  ])('sends %j to %s', async (input, error) => {
-    expect(await run(states, input)).toMatchObject({ error });
+  ])('sends %j to %s', async (input, name) => {
+    expect(await run(states, input)).toEqual(succeeded({ name }));
   });
 
-  it('waits, then fails with the texts in its input', async () => {
+  it('fails where a variable is missing', async () => {
+    expect(await run(states, {})).toMatchObject({ error: 'States.Runtime' });
+  });
+
+  it('waits, and passes its input on', async () => {
     const sleep = vi.fn();
-    const failing = {
-      Wait: { Type: 'Wait', Seconds: 7, Next: 'Fail' },
-      Fail: { Type: 'Fail', ErrorPath: '$.e', CausePath: '$.c' },
-    };
-    expect(await run(failing, { e: 'Bad', c: 'why' }, { sleep })).toEqual({
-      state: 'failed',
-      error: 'Bad',
-      cause: 'why',
-    });
+    const waiting = { Wait: { Type: 'Wait', Seconds: 7, Next: 'Done' }, Done: { Type: 'Pass', End: true } };
+    expect(await run(waiting, { a: 1 }, { sleep })).toEqual(succeeded({ a: 1 }));
     expect(sleep).toHaveBeenCalledWith(7);
-    expect(await run(failing, { e: 'Bad', c: {} })).toMatchObject({ error: 'States.Runtime' });
   });
 });
 
@@ -193,10 +165,11 @@ describe('refusals', () => {
     [task({ End: undefined }), 'exactly one of Next and End'],
     [task({ Parameters: { a: [{ 'b.$': 'States.UUID()' }] } }), 'States.UUID()'],
     [task({ Parameters: { 'b.$': '$.a[*]' } }), '$.a[*]'],
-    [task({ ResultPath: '$$.a' }), '$$.a'],
+    [task({ ResultPath: '$.a' }), 'unknown field ResultPath'],
     [task({ Resource: 'arn:aws:states:::lambda:invoke' }), 'lambda:invoke'],
     [task({ Retry: [{ ErrorEquals: ['A'], Tries: 1 }] }), 'unknown field Tries'],
-    [task({ Catch: [{ ErrorEquals: ['A'], Next: 'toString' }] }), 'Next leads to "toString"'],
+    [task({ Catch: [] }), 'unknown field Catch'],
+    [task({ End: undefined, Next: 'toString' }), 'Next leads to "toString"'],
     [
       { Type: 'Choice', Choices: [{ Variable: '$.a', IsNull: true, Next: 'First' }], Default: 'First' },
       'IsNull',
