@@ -5,7 +5,7 @@ import { durationMs } from '../definitions/windows.js';
 import { DAWN } from '../features/batch-store/layout.js';
 import type { Span } from '../features/batch-store/set-state.js';
 import { DAY } from '../support/time.js';
-import { cellParser } from '../values/parse-cell.js';
+import { optionalTime } from '../values/optional-time.js';
 
 /** A run at `to`, the one before it having been at `from`. */
 export type Run = Span;
@@ -22,7 +22,7 @@ export function newOnlyReads(set: BatchFeatureSet): SourceRead[] {
 }
 
 export function originOf(set: BatchFeatureSet): number | undefined {
-  return (cellParser('timestamp')(set.backfillFrom) as number | null) ?? undefined;
+  return optionalTime('backfillFrom', set.backfillFrom);
 }
 
 export function lateByOf({ lateBy }: SourceRead): number {

@@ -3,23 +3,22 @@ import type { Span } from '../features/batch-store/set-state.js';
 import { getOrAdd } from '../support/collections.js';
 import { compareCells } from '../values/convert-cell.js';
 import { stringifyValues } from '../values/json-row.js';
-import { columnOf } from '../values/table.js';
+import { rowPicker } from '../values/table.js';
 import type { Cell, CellRow, Table } from '../values/types.js';
 import { readsByArrival, readSpan, type Run } from './runs.js';
+import { unstaged } from './source-views.js';
 
 /** Some of a source's rows, from which any run's can be taken quickly. */
 export type Timeline = (run: Run) => CellRow[];
 
 /** The staged rows in `span`, under the source's own column names. */
 export function rowsIn(read: SourceRead, tables: readonly Table[], span: Span): CellRow[] {
-  const names = Object.keys(read.source.schema);
   const timeOf = readTime(read);
   const rows: CellRow[] = [];
   for (const table of tables) {
-    const columns = names.map((_name, index) => columnOf(table, `v${index}`));
+    const rowAt = rowPicker(unstaged(read.source.schema, table));
     for (let at = 0; at < table.length; at++) {
-      const row: CellRow = {};
-      names.forEach((name, index) => (row[name] = columns[index]![at] ?? null));
+      const row = rowAt(at);
       if (read.source.timestamp === undefined || (span.from <= timeOf(row) && timeOf(row) < span.to))
         rows.push(row);
     }

@@ -3,7 +3,8 @@ import { fromStored } from '../dialect/typed-views.js';
 import { identifier, list, sqlTable } from '../features/sql/text.js';
 import type { SqlTable } from '../ports/sql-engine.js';
 import { iso } from '../support/time.js';
-import { type Schema, storageType } from '../values/types.js';
+import { columnOf } from '../values/table.js';
+import { type Schema, storageType, type Table } from '../values/types.js';
 import { readsByArrival } from './runs.js';
 
 /** Folders of stored Parquet that together hold one relation. There may be none. */
@@ -21,6 +22,12 @@ export interface Relation {
 /** A source's columns are staged by place, as v0…, so that none of their names meets one of ours. */
 export function stagedSchema(schema: Schema): Schema {
   return Object.fromEntries(Object.values(schema).map((type, index) => [`v${index}`, type]));
+}
+
+/** A staged table's columns under the source's own names again. */
+export function unstaged(schema: Schema, table: Table): Table {
+  const columns = Object.keys(schema).map((name, index) => [name, columnOf(table, `v${index}`)] as const);
+  return { length: table.length, columns: new Map(columns) };
 }
 
 export function stagedName(schema: Schema, column: string): string {

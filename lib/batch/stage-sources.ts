@@ -104,3 +104,8 @@ export function tableJob(source: BatchSource, table: WarehouseTable, selection: 
     dialect: 'athena',
   };
 }
+
+/** Copies every row of a table, whether or not it has a time. */
+export function wholeTableJob(source: BatchSource, table: WarehouseTable): SqlJob {
+  return tableJob({ ...source, timestamp: undefined }, table, EVERYTHING);
+}

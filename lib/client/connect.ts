@@ -5,6 +5,7 @@ import type { Predictor } from '../definitions/ensembles.js';
 import { findDefinition, findView, unchosenFeatures } from '../definitions/registry.js';
 import { omitColumns, shapeOf } from '../definitions/views.js';
 import type { RequestOptions } from '../handlers/api/protocol.js';
+import { collect } from '../support/collections.js';
 import { inScratch } from '../support/scratch.js';
 import { userValue } from '../values/convert-cell.js';
 import { type JsonRow, stringifyValues } from '../values/json-row.js';
@@ -127,12 +128,6 @@ function valuesMaker(schema: Schema): (row: JsonRow) => Record<string, unknown> 
     Object.fromEntries(
       columns.filter(({ name }) => name in row).map(({ name, convert }) => [name, convert(row[name])]),
     );
-}
-
-async function collect<T>(batches: AsyncIterable<T[]> | Iterable<T[]>): Promise<T[]> {
-  const all: T[][] = [];
-  for await (const batch of batches) all.push(batch);
-  return all.flat();
 }
 
 function withFile<T>(rows: readonly unknown[] | string, use: (path: string) => Promise<T>): Promise<T> {

@@ -9,6 +9,7 @@ import { httpEndpoint } from '../ports/http-endpoint.js';
 import type { ModelEndpoint, ModelPorts } from '../ports/models.js';
 import { getOrAdd } from '../support/collections.js';
 import { messageOf, MillraceError, show } from '../support/errors.js';
+import { lazy } from '../support/lazy.js';
 
 /** By model: the address of a server that answers at /invocations, as SageMaker's containers do. */
 export type Endpoints = Readonly<Record<string, string>>;
@@ -21,9 +22,7 @@ export function laptopModels(project: Project, configPath: string, given: Endpoi
     Object.entries(given).map(([name, url]) => [name, Promise.resolve(standIn(project, name, url))]),
   );
   const readFile = diskModelFiles(dirname(configPath));
-  let client: Promise<S3Client> | undefined;
-  const s3 = (): Promise<S3Client> =>
-    (client ??= import('../aws/default-s3-files.js').then(({ defaultS3Client }) => defaultS3Client()));
+  const s3 = lazy(async () => (await import('../aws/default-s3-files.js')).defaultS3Client());
 
   return {
     endpoint: (name) =>

@@ -1,8 +1,9 @@
+import { DEFAULT_STAGE } from '../aws/deployment.js';
 import type { LoadedConfig } from '../config/load-config.js';
 import type { Project } from '../definitions/project.js';
 import type { Telemetry } from '../ports/telemetry.js';
-import { messageOf, MillraceError } from '../support/errors.js';
-import { cellParser } from '../values/parse-cell.js';
+import { MillraceError } from '../support/errors.js';
+import { optionalTime } from '../values/optional-time.js';
 import type { Backend } from './backend.js';
 
 export interface Target {
@@ -27,7 +28,7 @@ export async function openBackend(
   checkTarget(target);
   if (target.aws) {
     const { awsBackend } = await import('./aws-backend.js');
-    return awsBackend(config.project, target.stage ?? 'dev', telemetry);
+    return awsBackend(config.project, target.stage ?? DEFAULT_STAGE, telemetry);
   }
   if (!('path' in config)) {
     throw new MillraceError(
@@ -35,11 +36,11 @@ export async function openBackend(
     );
   }
   const { laptopBackend } = await import('./laptop-backend.js');
-  return laptopBackend(config, { ...target, now: fixedTime(target) }, telemetry);
+  return laptopBackend(config, { ...target, now: optionalTime('--now', target.now) }, telemetry);
 }
 
 export function checkTarget(target: Target): void {
-  fixedTime(target);
+  optionalTime('--now', target.now);
   if (target.aws && (target.now !== undefined || target.state !== undefined)) {
     throw new MillraceError('--now and --state are for the laptop. Leave them out with --aws.');
   }
@@ -49,13 +50,5 @@ export function checkTarget(target: Target): void {
     throw new MillraceError(
       `--stage ${target.stage} names a deployment. Add --aws, or leave it out to use the laptop.`,
     );
-  }
-}
-
-function fixedTime({ now }: Target): number | undefined {
-  try {
-    return (cellParser('timestamp')(now) as number | null) ?? undefined;
-  } catch (error) {
-    throw new MillraceError(`--now: ${messageOf(error)}`);
   }
 }

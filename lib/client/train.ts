@@ -1,6 +1,6 @@
 import { findDefinition } from '../definitions/registry.js';
-import type { TrainingOutput } from '../handlers/steps/training.js';
-import type { Skipped } from '../handlers/steps/training-start.js';
+import type { TrainingOutput } from '../handlers/steps/training/index.js';
+import type { Skipped } from '../handlers/steps/training/start.js';
 import type { TrainingReport } from '../training/report.js';
 import type { Backend } from './backend.js';
 import { readReport } from './model-versions.js';

@@ -1,13 +1,14 @@
 import { resolve } from 'node:path';
+import { DEFAULT_STAGE } from '../aws/deployment.js';
 import { checkTarget, openBackend } from '../client/open-backend.js';
 import { outputOf } from '../client/run-workflow.js';
 import { DEFAULT_CONFIG } from '../config/load-config.js';
 import { type Schedule, schedulesOf } from '../definitions/schedules.js';
-import { parseTime } from '../handlers/steps/inputs.js';
 import { serveApi } from '../local/api-server.js';
 import type { Telemetry } from '../ports/telemetry.js';
 import { messageOf } from '../support/errors.js';
 import { iso } from '../support/time.js';
+import { optionalTime } from '../values/optional-time.js';
 import { consoleHandler } from './console-handler.js';
 import { LiveProject } from './live-project.js';
 import type { Setting } from './operations.js';
@@ -27,10 +28,10 @@ export interface ServeOptions {
 export async function serve(options: ServeOptions): Promise<{ url: string; close(): Promise<void> }> {
   const { target, mode, telemetry, note } = options;
   checkTarget(target);
-  const now = parseTime('--now', target.now);
+  const now = optionalTime('--now', target.now);
   const setting: Setting = {
     target,
-    stage: target.aws ? (target.stage ?? 'dev') : null,
+    stage: target.aws ? (target.stage ?? DEFAULT_STAGE) : null,
     now: now === undefined ? null : iso(now),
     servesApi: mode === 'dev',
     // A deployment fires its own schedules, and a fixed clock never reaches one.

@@ -9,12 +9,13 @@ import type { FeatureSet } from '../definitions/feature-sets.js';
 import { findDefinition } from '../definitions/registry.js';
 import { viewOf } from '../definitions/views.js';
 import { identifier, list } from '../features/sql/text.js';
-import { parseTime } from '../handlers/steps/inputs.js';
 import { jsonLines } from '../ports/documents.js';
+import { collect } from '../support/collections.js';
 import { MillraceError } from '../support/errors.js';
 import { DAY, iso } from '../support/time.js';
 import { inScratch } from '../support/scratch.js';
 import type { JsonRow } from '../values/json-row.js';
+import { optionalTime } from '../values/optional-time.js';
 import { type Distribution, distributionOf } from './distribution.js';
 
 const PROFILED_ROWS = 2000;
@@ -56,7 +57,7 @@ export async function profileOf(backend: Backend, name: string): Promise<SetProf
       `WHERE ${hasKeys} ORDER BY ${columns.length + 1} DESC, 1 LIMIT ${PROFILED_ROWS}`,
   );
   const found = (await collect(batches)).map((row) => ({
-    at: parseTime(time, row.mr_at)!,
+    at: optionalTime(time, row.mr_at)!,
     row: Object.fromEntries(columns.map((column, index) => [column, row[`c${index}`] ?? null])),
   }));
   const timed =
@@ -90,7 +91,7 @@ export function historyOf(
   { name, key, days, until }: { name: string; key: JsonRow; days: number; until?: string },
 ): Promise<TimedRows> {
   const set = findDefinition(backend.project, name, 'stream-set', 'batch-set');
-  const end = parseTime('The end of the range', until) ?? backend.clock.now();
+  const end = optionalTime('The end of the range', until) ?? backend.clock.now();
   const row = Object.fromEntries(
     Object.keys(viewOf(set).keys).map((column) => [column, key[column] ?? null]),
   );
@@ -127,10 +128,4 @@ async function valuesAt(
       throw new MillraceError(problems.examples[0].replace(/^.*?key\.jsonl[^,]*, /, ''));
     return { time, rows };
   });
-}
-
-async function collect(batches: AsyncIterable<JsonRow[]> | Iterable<JsonRow[]>): Promise<JsonRow[]> {
-  const rows: JsonRow[] = [];
-  for await (const batch of batches) rows.push(...batch);
-  return rows;
 }

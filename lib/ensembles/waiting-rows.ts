@@ -1,4 +1,5 @@
 import { getOrAdd, total } from '../support/collections.js';
+import { evenlySpread } from '../support/spread.js';
 import type { Outcome, Prepared } from './engine.js';
 
 export interface Entry extends Prepared {
@@ -11,8 +12,6 @@ export interface Batch {
   /** How often these very rows have been sent. */
   readonly attempts: number;
 }
-
-const GOLDEN_RATIO = (Math.sqrt(5) - 1) / 2;
 
 /** One model's rows that are not under way: new ones by key, and batches that are to be sent again. */
 export class WaitingRows {
@@ -50,7 +49,7 @@ export class WaitingRows {
   takeProbe(): Batch | undefined {
     const lists = this.again.filter(({ attempts }) => attempts === 0).map(({ entries }) => entries);
     for (const entries of this.fresh.values()) lists.push(entries);
-    let place = Math.floor(((++this.probed * GOLDEN_RATIO) % 1) * total(lists.map(({ length }) => length)));
+    let place = Math.floor(evenlySpread(++this.probed) * total(lists.map(({ length }) => length)));
     const list = lists.find(({ length }) => (place -= length) < 0);
     if (!list) return this.again.shift();
     const [entry] = list.splice(place, 1) as [Entry];

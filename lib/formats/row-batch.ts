@@ -42,3 +42,8 @@ export function batchLimits(keepRaw = false): { rows: number; bytes: number } {
 export function rowPlace(fileName: string, position: number, line = position + 1): string {
   return `${fileName}, row ${position + 1}${line === position + 1 ? '' : ` (line ${line})`}`;
 }
+
+/** A table whose rows were all read already, as one batch. */
+export function wholeBatch(table: Table): RowBatch {
+  return { table, start: 0, count: table.length, positions: [...Array(table.length).keys()], rejected: [] };
+}

@@ -3,6 +3,7 @@ import { getDocument, parseDocument } from '../ports/documents.js';
 import type { WorkflowPorts } from '../ports/index.js';
 import type { ObjectStore } from '../ports/object-store.js';
 import type { WorkflowName } from '../ports/workflows.js';
+import { total } from '../support/collections.js';
 import { messageOf } from '../support/errors.js';
 import { checkFormat } from '../support/stored-format.js';
 import type { Workspace } from './steps/workspace.js';
@@ -125,6 +126,6 @@ function recordKey(id: string): string {
 async function collectLogs(work: Workspace): Promise<string[]> {
   const parts = await work.results<{ lines: string[]; dropped: number }>('logs', 'lines');
   const lines = parts.flatMap((part) => part.lines);
-  const dropped = parts.reduce((sum, part) => sum + part.dropped, Math.max(0, lines.length - MAX_LOG_LINES));
+  const dropped = total(parts.map((part) => part.dropped)) + Math.max(0, lines.length - MAX_LOG_LINES);
   return [...lines.slice(0, MAX_LOG_LINES), ...(dropped > 0 ? [`… and ${dropped} more lines.`] : [])];
 }

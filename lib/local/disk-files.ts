@@ -2,17 +2,18 @@ import { dirname, isAbsolute, join, relative, resolve, sep } from 'node:path';
 import { foundFiles, GLOB_SYNTAX, isHidden, isS3Address, patternsOf } from '../ports/file-matching.js';
 import type { SourceFile, SourceFiles } from '../ports/source-files.js';
 import { codeOf, MillraceError } from '../support/errors.js';
+import { lazy } from '../support/lazy.js';
 import { isMissing, readBytes, statIfPresent } from './file-access.js';
 
 /** The user's files on this machine. `remote` is called only once an s3:// address is met. */
 export function diskFiles(baseDirectory: string, remote?: () => Promise<SourceFiles>): SourceFiles {
-  let connected: Promise<SourceFiles> | undefined;
+  const connected = remote && lazy(remote);
 
   function remoteFor(address: string): Promise<SourceFiles> {
-    if (!remote) {
+    if (!connected) {
       throw new MillraceError(`${address} is in S3, which cannot be read here. Name a local copy instead.`);
     }
-    return (connected ??= remote());
+    return connected();
   }
 
   async function describe(path: string, location: string): Promise<SourceFile[]> {

@@ -12,6 +12,12 @@ export function concatenate<T>(parts: readonly (readonly T[])[]): readonly T[] {
   return whole;
 }
 
+export async function collect<T>(batches: AsyncIterable<T[]> | Iterable<T[]>): Promise<T[]> {
+  const all: T[][] = [];
+  for await (const batch of batches) all.push(batch);
+  return all.flat();
+}
+
 export function getOrAdd<K, V>(map: Map<K, V>, key: K, create: () => V): V {
   let value = map.get(key);
   if (value === undefined) {

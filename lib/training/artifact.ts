@@ -4,6 +4,7 @@ import { type Scripted, scriptedPredictor } from '../learners/onnx/predict-scrip
 import { boosterPredictor } from '../learners/predict-booster.js';
 import { type Cart, cartPredictor } from '../learners/predict-cart.js';
 import { type Linear, linearPredictor } from '../learners/predict-linear.js';
+import { total } from '../support/collections.js';
 import { checkFormat } from '../support/stored-format.js';
 import type { Json } from '../values/types.js';
 import { type Column, joinNumbers, type Numbers, placesOf, recode, type Texts } from './columns.js';
@@ -37,7 +38,7 @@ export interface InputBlock {
 export function matrixMaker(inputs: Artifact['inputs']): (blocks: readonly InputBlock[]) => Matrix {
   const dictionaries = inputs.map(({ categories }) => categories && placesOf(categories));
   return (blocks) => ({
-    rows: blocks.reduce((rows, block) => rows + block.rows, 0),
+    rows: total(blocks.map(({ rows }) => rows)),
     columns: dictionaries.map((dictionary, index) => {
       const parts = blocks.map((block) => block.columns[index]);
       return dictionary

@@ -1,9 +1,6 @@
 import { total } from '../support/collections.js';
 import type { Cell, ColumnType } from '../values/types.js';
 
-/** Multiples of it spread evenly, and fall in step with no period that the rows may have. */
-export const GOLDEN_RATIO = (Math.sqrt(5) - 1) / 2;
-
 /** NaN stands for null. */
 export interface Numbers {
   readonly kind: 'numbers';

@@ -2,8 +2,9 @@ import { decodeMulti, encode } from '@msgpack/msgpack';
 import { pMapIterable } from 'p-map';
 import { getObject } from '../ports/documents.js';
 import type { ByteRange, ObjectStore } from '../ports/object-store.js';
+import { evenlySpread } from '../support/spread.js';
 import type { InputBlock } from './artifact.js';
-import { alignedBuffer, bytesOf, type Column, GOLDEN_RATIO, takeColumn } from './columns.js';
+import { alignedBuffer, bytesOf, type Column, takeColumn } from './columns.js';
 
 /** Small ranges are fetched side by side, up to about this much ahead of their reader. */
 const BYTES_AHEAD = 16 * 2 ** 20;
@@ -40,13 +41,10 @@ export function takeBlock({ entity, labels, columns }: ExampleBlock, rows: reado
 /** Keeps an evenly spread share of the rows of the blocks that it is handed one after another. */
 export function sampler(share: number): (block: ExampleBlock) => ExampleBlock {
   if (share >= 1) return (block) => block;
-  let phase = 0;
+  let seen = 0;
   return (block) => {
     const kept: number[] = [];
-    for (let row = 0; row < block.rows; row++) {
-      phase = (phase + GOLDEN_RATIO) % 1;
-      if (phase < share) kept.push(row);
-    }
+    for (let row = 0; row < block.rows; row++) if (evenlySpread(++seen) < share) kept.push(row);
     return takeBlock(block, kept);
   };
 }

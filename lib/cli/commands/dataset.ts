@@ -5,6 +5,7 @@ import { ERROR_COLUMN } from '../../features/datasets/dataset-rows.js';
 import { formatByName } from '../../formats/detect-format.js';
 import { parquetCopier } from '../../formats/write-rows.js';
 import { MillraceError } from '../../support/errors.js';
+import { counted } from '../../support/wording.js';
 import { fileOptionsOf } from '../../values/file-options.js';
 import { namesOf } from '../option-values.js';
 import { checkOut, outputRows, without } from '../row-output.js';
@@ -63,5 +64,5 @@ async function outputParquet(
   } finally {
     await writer.abort();
   }
-  terminal.note(`Wrote ${count} rows to ${flags.out}.`);
+  terminal.note(`Wrote ${counted(count, 'row')} to ${flags.out}.`);
 }

@@ -1,5 +1,6 @@
 import { modelDrift, retraining } from '../../client/drift.js';
 import { modelVersions, versionReport } from '../../client/model-versions.js';
+import { notTrained } from '../../training/model-registry.js';
 import { describeDrift } from '../drift-report.js';
 import type { CommandRunner } from '../session.js';
 import { formatTable } from '../table.js';
@@ -40,6 +41,6 @@ export const run: CommandRunner = async (session, [model = '', number]) => {
   await terminal.result(lines, () =>
     rows.length > 0
       ? [formatTable(rows), ...(drift ? [describeDrift(drift, automatic)] : [])].join('\n\n')
-      : `Model "${model}" has not been trained. Run \`millrace train ${model}\`.`,
+      : notTrained(model).message,
   );
 };

@@ -1,5 +1,6 @@
 // The little that must be read from, or added to, an ONNX file's own bytes.
 import protobuf from 'protobufjs/minimal.js';
+import { fieldsOf, LENGTH_DELIMITED } from '../../formats/protobuf-fields.js';
 
 /** Field numbers in onnx.proto. */
 const MODEL = { graph: 7 };
@@ -7,7 +8,6 @@ const GRAPH = { node: 1, output: 12 };
 const NODE = { input: 1, output: 2, operator: 4, attribute: 5 };
 const ATTRIBUTE = { name: 1, ints: 8, strings: 9 };
 const VALUE = { name: 1 };
-const LENGTH_DELIMITED = 2;
 
 /** The classes that a converter such as skl2onnx left on the graph's classifier. */
 export function classesIn(model: Uint8Array): (string | number)[] | undefined {
@@ -58,18 +58,4 @@ function nodesOf(model: Uint8Array): Uint8Array[] {
 
 function textsOf(message: Uint8Array, number: number): string[] {
   return fieldsOf(message, number).map((text) => Buffer.from(text).toString());
-}
-
-/** The bytes of each occurrence of a field. */
-function fieldsOf(message: Uint8Array, number: number): Uint8Array[] {
-  const reader = protobuf.Reader.create(message);
-  const found: Uint8Array[] = [];
-  while (reader.pos < reader.len) {
-    const tag = reader.uint32();
-    const [kind, start] = [tag & 7, reader.pos];
-    const bytes =
-      kind === LENGTH_DELIMITED ? reader.bytes() : message.subarray(start, reader.skipType(kind).pos);
-    if (tag >>> 3 === number) found.push(bytes);
-  }
-  return found;
 }

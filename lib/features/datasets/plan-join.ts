@@ -10,8 +10,7 @@ import { layoutOf, setSignature } from '../batch-store/layout.js';
 import { changedMeaning, readSetState } from '../batch-store/set-state.js';
 import { type BatchJoin, batchJoinJob } from '../batch-store/stored-sql.js';
 import { planSetLog, type Preparation, type SetLog } from '../log/prepare-log.js';
-import { type LogSnapshot, takeSnapshot } from '../log/snapshot.js';
-import { readSourceState } from '../log/source-state.js';
+import { currentSnapshot, type LogSnapshot } from '../log/snapshot.js';
 import { readStanding } from '../log/standing.js';
 import { featureNamed, planOf } from '../set-plan.js';
 import { gatherJob, sweptSchema } from '../sql/gather-sql.js';
@@ -47,8 +46,7 @@ export async function planJoin(
   for (const source of new Set(
     view.lookups.flatMap(({ set }) => (set.kind === 'stream-set' ? [set.source] : [])),
   )) {
-    const state = await readSourceState(ports.items, source);
-    const snapshot = await takeSnapshot(ports, source, state?.segments ?? []);
+    const snapshot = await currentSnapshot(ports, source);
     snapshots.set(source, snapshot);
     if ((await readStanding(ports.items, source)).lacksEvents)
       unloaded.push({ source: source.name, rows: snapshot.rows });

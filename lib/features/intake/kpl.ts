@@ -1,11 +1,11 @@
 import { hash } from 'node:crypto';
-import protobuf from 'protobufjs/minimal.js';
+import { fieldsOf } from '../../formats/protobuf-fields.js';
 
 const MAGIC = 0xf3899ac2;
 const MAGIC_BYTES = 4;
 const DIGEST_BYTES = 16;
-/** `AggregatedRecord.records` and `Record.data` are both field 3, delimited by length. */
-const FIELD_3 = (3 << 3) | 2;
+/** The numbers of the fields `AggregatedRecord.records` and `Record.data`. */
+const [RECORDS, DATA] = [3, 3];
 
 export function isAggregated(data: Buffer): boolean {
   return data.length > MAGIC_BYTES + DIGEST_BYTES && data.readUInt32BE(0) === MAGIC;
@@ -19,19 +19,8 @@ export function deaggregate(data: Buffer): Buffer[] | undefined {
   const message = data.subarray(MAGIC_BYTES, -DIGEST_BYTES);
   if (!hash('md5', message, 'buffer').equals(data.subarray(-DIGEST_BYTES))) return undefined;
   try {
-    return thirdFields(message).map((record) => thirdFields(record).at(-1) ?? Buffer.alloc(0));
+    return fieldsOf(message, RECORDS).map((record) => Buffer.from(fieldsOf(record, DATA).at(-1) ?? []));
   } catch {
     return undefined;
   }
-}
-
-function thirdFields(message: Buffer): Buffer[] {
-  const reader = protobuf.Reader.create(message);
-  const found: Buffer[] = [];
-  while (reader.pos < reader.len) {
-    const tag = reader.uint32();
-    if (tag === FIELD_3) found.push(Buffer.from(reader.bytes()));
-    else reader.skipType(tag & 7);
-  }
-  return found;
 }

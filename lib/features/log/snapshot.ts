@@ -86,6 +86,11 @@ export async function takeSnapshot(
   };
 }
 
+/** A snapshot with the history that is visible now. */
+export async function currentSnapshot(ports: StorePorts, source: StreamSource): Promise<LogSnapshot> {
+  return takeSnapshot(ports, source, (await readSourceState(ports.items, source))?.segments ?? []);
+}
+
 /** A packed file holds several shards, so its name cannot say where each ends. The tail does, for all of them. */
 export async function readTailEnds(objects: ObjectStore, tail: string | null): Promise<Sequences> {
   if (tail === null) return {};

@@ -12,9 +12,10 @@ import type { FilePiece } from '../../formats/read-rows.js';
 import { total } from '../../support/collections.js';
 import { MillraceError } from '../../support/errors.js';
 import { iso } from '../../support/time.js';
+import { optionalTime } from '../../values/optional-time.js';
 import { turnSteps } from './batch/index.js';
 import { FIRST_TURN, outputOfJobs, planJobs, type SetOutcome } from './batch/jobs.js';
-import { parseInput, parseTime } from './inputs.js';
+import { parseInput } from './inputs.js';
 import { piecesOf, sourceNamed } from './shared-tasks.js';
 import { type Step, type StepContext, workFor, type WorkflowSteps } from './step.js';
 import { passSteps, planPasses, reportOfPasses } from './streams/index.js';
@@ -64,7 +65,7 @@ const plan: Step = async (context, raw) => {
       ? []
       : ancestryOf(named.kind === 'stream-set' ? named.source : named);
   const batchSets = definitionsOf(project, 'batch-set').filter((set) => !named || set === named);
-  const [from, to] = [parseTime('from', input.from), parseTime('to', input.to)];
+  const [from, to] = [optionalTime('from', input.from), optionalTime('to', input.to)];
   const [now, startedAt] = [ports.clock.now(), ports.clock.wall()];
   const end = Math.min(to ?? now, now);
   if (from !== undefined && from >= end) {

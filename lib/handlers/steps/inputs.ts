@@ -1,9 +1,8 @@
 import * as z from 'zod/mini';
 import type { WorkflowName } from '../../ports/workflows.js';
 import { isRecord } from '../../support/collections.js';
-import { messageOf, MillraceError, show } from '../../support/errors.js';
+import { MillraceError, show } from '../../support/errors.js';
 import { FILE_OPTION_NAMES, fileOptionProblems, type FileOptions } from '../../values/file-options.js';
-import { cellParser } from '../../values/parse-cell.js';
 import { type ColumnType, isColumnType } from '../../values/types.js';
 
 const time = z.optional(z.union([z.string(), z.number()]));
@@ -89,12 +88,4 @@ export function parseInput<Name extends WorkflowName>(workflow: Name, input: unk
   throw new MillraceError(
     `The ${workflow} workflow's input is wrong: ${problems.join('; ')}. Give ${EXAMPLES[workflow]}.`,
   );
-}
-
-export function parseTime(what: string, value: unknown): number | undefined {
-  try {
-    return (cellParser('timestamp')(value) as number | null) ?? undefined;
-  } catch (error) {
-    throw new MillraceError(`${what}: ${messageOf(error)}`);
-  }
 }

@@ -1,5 +1,5 @@
-import { stagedSchema } from '../../batch/source-views.js';
-import { EVERYTHING, homeOf, tableJob } from '../../batch/stage-sources.js';
+import { stagedSchema, unstaged } from '../../batch/source-views.js';
+import { homeOf, wholeTableJob } from '../../batch/stage-sources.js';
 import { FAILURE_COLUMNS } from '../../definitions/ensemble-tables.js';
 import type { Scoring } from '../../definitions/ensembles.js';
 import { findDefinition } from '../../definitions/registry.js';
@@ -16,7 +16,7 @@ import {
 } from '../../ensembles/scoring/score-rows.js';
 import { mergeProblems, type Problems, problemTally } from '../../features/problems.js';
 import { type FilePiece, readRows, type RowBatch } from '../../formats/read-rows.js';
-import { rowPlace } from '../../formats/row-batch.js';
+import { rowPlace, wholeBatch } from '../../formats/row-batch.js';
 import { decodeTable, encodeTable } from '../../formats/stored-table.js';
 import { getObject } from '../../ports/documents.js';
 import { chunk, total } from '../../support/collections.js';
@@ -76,16 +76,7 @@ async function* batchesOf(
     return;
   }
   const copy = await decodeTable(await getObject(ports.objects, piece.copy), stagedSchema(source.schema));
-  const { length } = copy;
-  const cells = [...copy.columns.values()];
-  const columns = new Map(Object.keys(source.schema).map((name, index) => [name, cells[index] ?? []]));
-  yield {
-    table: { length, columns },
-    start: 0,
-    count: length,
-    positions: [...Array(length).keys()],
-    rejected: [],
-  };
+  yield wholeBatch(unstaged(source.schema, copy));
 }
 
 const tasks = {
@@ -143,8 +134,7 @@ const plan: Step = async ({ project, ports, work }, raw) => {
   }
   await work.write('plan', { name, startedAt: ports.clock.wall() } satisfies Plan);
   const home = homeOf(source, ports);
-  // Every row is scored, whether or not it has a time.
-  const jobs = home.kind === 'table' ? [tableJob({ ...source, timestamp: undefined }, home, EVERYTHING)] : [];
+  const jobs = home.kind === 'table' ? [wholeTableJob(source, home)] : [];
   await planQueries(work, 'table', { label: 'Copying the table', jobs });
   return null;
 };

@@ -8,6 +8,7 @@ import { mergeProblems, type Problems } from '../../features/problems.js';
 import { planOf } from '../../features/set-plan.js';
 import { type FilePiece, splitFile } from '../../formats/read-rows.js';
 import type { SourceFile, SourceFiles } from '../../ports/source-files.js';
+import { counted } from '../../support/wording.js';
 import type { StepContext, Task } from './step.js';
 import type { Workspace } from './workspace.js';
 
@@ -38,5 +39,5 @@ export async function skippedEventWarnings(work: Workspace): Promise<string[]> {
   const { count, examples } = mergeProblems(await work.results<{ problems: Problems }>('stage', 'prepare'));
   return count === 0
     ? []
-    : [`${count} logged events were left out, as they are online. The first: ${examples[0]}`];
+    : [`Left out ${counted(count, 'logged event')}, as the online store does. The first: ${examples[0]}`];
 }

@@ -12,7 +12,7 @@ import type { BatchOutput } from './batch/jobs.js';
 import { type DatasetOutput, datasetSteps } from './dataset.js';
 import { type ScoringOutput, scoringSteps } from './scoring.js';
 import type { WorkflowSteps } from './step.js';
-import { type TrainingOutput, trainingSteps } from './training.js';
+import { type TrainingOutput, trainingSteps } from './training/index.js';
 import { upkeepSteps } from './upkeep.js';
 
 interface WorkflowEntry extends WorkflowSteps {

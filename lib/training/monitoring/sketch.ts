@@ -1,6 +1,7 @@
 // A small summary of one input over one part of the training set. Those of all parts make the reference.
 import { total } from '../../support/collections.js';
-import { type Column, GOLDEN_RATIO, type Numbers, type Texts } from '../columns.js';
+import { evenlySpread } from '../../support/spread.js';
+import type { Column, Numbers, Texts } from '../columns.js';
 
 const QUANTILES = 200;
 const MAX_SORTED = 20_000;
@@ -36,7 +37,7 @@ function sketchNumbers(columns: readonly Numbers[]): Sketch {
     count <= MAX_SORTED
       ? present.subarray(0, count)
       : new Float64Array(MAX_SORTED).map(
-          (_zero, at) => present[Math.floor(((at * GOLDEN_RATIO) % 1) * count)] as number,
+          (_zero, at) => present[Math.floor(evenlySpread(at) * count)] as number,
         );
   sample.sort();
   const points = Math.min(QUANTILES, count);

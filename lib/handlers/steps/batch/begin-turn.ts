@@ -1,5 +1,6 @@
 import { contentsFor } from '../../../batch/commit-rows.js';
 import { takeLease } from '../../../batch/lease.js';
+import { listingJob } from '../../../batch/list-source.js';
 import { planRuns } from '../../../batch/plan-runs.js';
 import { queriedBy, type Queryable } from '../../../batch/query-sql.js';
 import { backfillRange, dueRange, recheckRange } from '../../../batch/ranges.js';
@@ -18,7 +19,6 @@ import {
 import type { SqlJob } from '../../../ports/sql-engine.js';
 import { MillraceError } from '../../../support/errors.js';
 import { iso } from '../../../support/time.js';
-import { eventsJob } from '../../../training/example-source.js';
 import { planQueries } from '../queries.js';
 import { piecesOf } from '../shared-tasks.js';
 import { type Step, type StepContext, workFor } from '../step.js';
@@ -55,7 +55,7 @@ export const beginTurn: Step = async (context) => {
   const homes: TurnPlan['homes'][number][] = [];
   for (const [place, { source, selection }] of wanted.entries()) {
     if (source.kind !== 'batch-source') {
-      homes.push(source.kind === 'stream-source' ? jobs.push(await eventsJob(ports, source)) - 1 : null);
+      homes.push(source.kind === 'stream-source' ? jobs.push(await listingJob(ports, source)) - 1 : null);
       continue;
     }
     const home = homeOf(source, ports);

@@ -5,7 +5,8 @@ import { definitionsOf, findDefinition } from '../../../definitions/registry.js'
 import { readSetState } from '../../../features/batch-store/set-state.js';
 import { MillraceError } from '../../../support/errors.js';
 import { iso } from '../../../support/time.js';
-import { parseInput, parseTime } from '../inputs.js';
+import { optionalTime } from '../../../values/optional-time.js';
+import { parseInput } from '../inputs.js';
 import type { Step, StepContext, WorkflowSteps } from '../step.js';
 import { beginTurn } from './begin-turn.js';
 import { planCompute, planRows } from './compute.js';
@@ -56,7 +57,7 @@ const plan: Step = async (context, raw) => {
   if (input.action === 'mend') return planJobs(work, await mendingJobs(context, set));
   if (input.action === 'delete') await checkDeletable(context, set);
   else if (input.action !== 'query') findDefinition(project, set, 'batch-set');
-  const [from, to] = [parseTime('from', input.from), parseTime('to', input.to)];
+  const [from, to] = [optionalTime('from', input.from), optionalTime('to', input.to)];
   if (from !== undefined && to !== undefined && from >= to) {
     throw new MillraceError(`The range is empty: from, ${iso(from)}, is not before to, ${iso(to)}.`);
   }

@@ -21,7 +21,7 @@ import { total } from '../../../support/collections.js';
 import { MillraceError } from '../../../support/errors.js';
 import { type JsonRow, jsonRowReader } from '../../../values/json-row.js';
 import { columnOf, concatTables } from '../../../values/table.js';
-import { keptRelation } from '../kept-tables.js';
+import { keptRelation } from './kept-tables.js';
 import type { StepContext } from '../step.js';
 import { type Job, setOf } from './jobs.js';
 

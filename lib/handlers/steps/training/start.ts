@@ -1,24 +1,24 @@
 // Whether a run of the training workflow trains, and the record that keeps `retrainOn` from starting a second.
 import { isDeepStrictEqual } from 'node:util';
 import pMap from 'p-map';
-import { exampleSources, type Model } from '../../definitions/models.js';
-import { monitoringOf, sharesCheck } from '../../definitions/monitoring.js';
-import { definitionsOf, findDefinition } from '../../definitions/registry.js';
-import type { WorkflowPorts } from '../../ports/index.js';
-import { MillraceError } from '../../support/errors.js';
-import { examplesMark } from '../../training/example-source.js';
-import { type DriftReport, measureDrift } from '../../training/monitoring/drift.js';
+import { exampleSources, type Model } from '../../../definitions/models.js';
+import { monitoringOf, sharesCheck } from '../../../definitions/monitoring.js';
+import { definitionsOf, findDefinition } from '../../../definitions/registry.js';
+import type { WorkflowPorts } from '../../../ports/index.js';
+import { MillraceError } from '../../../support/errors.js';
+import { examplesMark } from '../../../training/example-source.js';
+import { type DriftReport, measureDrift } from '../../../training/monitoring/drift.js';
 import {
   beginRun,
   endRun,
   obstacleTo,
   readRetraining,
   renewRun,
-} from '../../training/monitoring/retraining.js';
-import { runRecorder, taskLog } from '../run-records.js';
-import { parseInput } from './inputs.js';
-import type { Step, StepContext, WorkflowSteps } from './step.js';
-import { planListings } from './training-examples.js';
+} from '../../../training/monitoring/retraining.js';
+import { runRecorder, taskLog } from '../../run-records.js';
+import { parseInput } from '../inputs.js';
+import type { Step, StepContext, WorkflowSteps } from '../step.js';
+import { planListings } from './examples.js';
 
 /** The workflow's output when a check found no need to train. */
 export type Skipped = { readonly train: false; readonly reason: string };

@@ -1,19 +1,19 @@
 import pMap from 'p-map';
-import { declaredTask, type Model } from '../../definitions/models.js';
-import { shapeOf } from '../../definitions/views.js';
-import type { Problems } from '../../features/problems.js';
-import { MillraceError } from '../../support/errors.js';
-import type { GroupedExamples } from '../../training/group-examples.js';
-import { learnableClasses, tallyEntities } from '../../training/index-examples.js';
+import { declaredTask, type Model } from '../../../definitions/models.js';
+import { shapeOf } from '../../../definitions/views.js';
+import type { Problems } from '../../../features/problems.js';
+import { MillraceError } from '../../../support/errors.js';
+import type { GroupedExamples } from '../../../training/group-examples.js';
+import { learnableClasses, tallyEntities } from '../../../training/index-examples.js';
 import {
   allocateVersion,
   readManifest,
   servingVersion,
   type Terms,
   versionPrefix,
-} from '../../training/model-registry.js';
-import { referenceOf } from '../../training/monitoring/reference.js';
-import { type FitTask, maxTrainingRows, planFits, unpacked } from '../../training/plan-fits.js';
+} from '../../../training/model-registry.js';
+import { referenceOf } from '../../../training/monitoring/reference.js';
+import { type FitTask, maxTrainingRows, planFits, unpacked } from '../../../training/plan-fits.js';
 import {
   labelTerms,
   type Publication,
@@ -21,20 +21,20 @@ import {
   reportKey,
   termsOf,
   whyIncomparable,
-} from '../../training/publish.js';
+} from '../../../training/publish.js';
 import {
   countStatuses,
   type EntityStatus,
   type RunResults,
   type TrainingReport,
-} from '../../training/report.js';
-import { type FitOutcome, type FitRun, runFits } from '../../training/run-fits.js';
-import { readScores, type Scores } from '../../training/test-scores.js';
-import { type Step, type StepContext, workFor, type WorkflowSteps } from './step.js';
-import { exampleSteps, type ExampleSummary, modelOf, summariseExamples } from './training-examples.js';
-import { jobSteps, planJobs } from './training-jobs.js';
-import { withStart } from './training-start.js';
-import type { FanOut, Workspace } from './workspace.js';
+} from '../../../training/report.js';
+import { type FitOutcome, type FitRun, runFits } from '../../../training/run-fits.js';
+import { readScores, type Scores } from '../../../training/test-scores.js';
+import { type Step, type StepContext, workFor, type WorkflowSteps } from '../step.js';
+import { exampleSteps, type ExampleSummary, modelOf, summariseExamples } from './examples.js';
+import { jobSteps, planJobs } from './jobs.js';
+import { withStart } from './start.js';
+import type { FanOut, Workspace } from '../workspace.js';
 
 export type TrainingOutput = {
   readonly model: string;

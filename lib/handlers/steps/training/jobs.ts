@@ -1,16 +1,16 @@
-import type { Model } from '../../definitions/models.js';
-import { jobNamePrefix, type TrainingJob } from '../../ports/training-jobs.js';
-import { MillraceError } from '../../support/errors.js';
-import { shortHash } from '../../support/hash.js';
-import { trainingSet } from '../../training/fit-artifact.js';
-import type { FitTask } from '../../training/plan-fits.js';
-import { blocksByFit } from '../../training/run-fits.js';
-import { jobPrefix, writeJobInputs } from '../../training/script-data.js';
-import { advanceJobs, type JobsState, NO_JOBS_STARTED } from '../../training/script-jobs.js';
-import { trainerOf } from '../../training/trainer-settings.js';
-import { type Step, type StepContext, workFor, type WorkflowSteps } from './step.js';
-import { modelOf } from './training-examples.js';
-import type { FanOut } from './workspace.js';
+import type { Model } from '../../../definitions/models.js';
+import { jobNamePrefix, type TrainingJob } from '../../../ports/training-jobs.js';
+import { MillraceError } from '../../../support/errors.js';
+import { shortHash } from '../../../support/hash.js';
+import { trainingSet } from '../../../training/fit-artifact.js';
+import type { FitTask } from '../../../training/plan-fits.js';
+import { blocksByFit } from '../../../training/run-fits.js';
+import { jobPrefix, writeJobInputs } from '../../../training/script-data.js';
+import { advanceJobs, type JobsState, NO_JOBS_STARTED } from '../../../training/script-jobs.js';
+import { trainerOf } from '../../../training/trainer-settings.js';
+import { type Step, type StepContext, workFor, type WorkflowSteps } from '../step.js';
+import { modelOf } from './examples.js';
+import type { FanOut } from '../workspace.js';
 
 /** A job takes about three minutes at the least, and an execution lasts twelve hours at the most. */
 const MAX_JOBS_PER_SLOT = 200;

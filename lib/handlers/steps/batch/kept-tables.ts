@@ -1,11 +1,11 @@
-import type { Relation } from '../../batch/source-views.js';
-import { FAILURE_COLUMNS, type KeptTable, LOG_COLUMNS } from '../../definitions/ensemble-tables.js';
-import { fromStored } from '../../dialect/typed-views.js';
-import { predictionLogPrefix } from '../../ensembles/prediction-log.js';
-import { EVENT_COLUMN, foldersOf, latestRun, resultColumns } from '../../ensembles/scoring/layout.js';
-import { identifier, list, sqlTable } from '../../features/sql/text.js';
-import type { ItemStore } from '../../ports/item-store.js';
-import type { Schema } from '../../values/types.js';
+import type { Relation } from '../../../batch/source-views.js';
+import { FAILURE_COLUMNS, type KeptTable, LOG_COLUMNS } from '../../../definitions/ensemble-tables.js';
+import { fromStored } from '../../../dialect/typed-views.js';
+import { predictionLogPrefix } from '../../../ensembles/prediction-log.js';
+import { EVENT_COLUMN, foldersOf, latestRun, resultColumns } from '../../../ensembles/scoring/layout.js';
+import { identifier, list, sqlTable } from '../../../features/sql/text.js';
+import type { ItemStore } from '../../../ports/item-store.js';
+import type { Schema } from '../../../values/types.js';
 
 /** A split's log, or a scoring job's results or failures, as `query` sees them. */
 export async function keptRelation(items: ItemStore, kept: KeptTable, index: number): Promise<Relation> {
